@@ -1,0 +1,47 @@
+title: Ruin theory, recomputed
+author: The ruinlib developers
+copyright: "2026"
+only_build_toc_files: true
+bibtex_bibfiles: [references.bib]
+
+execute:
+  execute_notebooks: force   # the cache would not notice a change in the library
+  timeout: 600
+  stderr_output: error
+
+parse:
+  myst_enable_extensions: [amsmath, dollarmath, colon_fence]
+
+latex:
+  latex_engine: xelatex
+  use_jupyterbook_latex: false
+  latex_documents: {targetname: ruinlib.tex}
+
+sphinx:
+  local_extensions: {publishing: _tools}
+  config:
+    # Listed in full to leave out Thebe, which throws an error on every page.
+    extensions: [myst_nb, jupyter_book, sphinx_external_toc, sphinx_book_theme, sphinx_togglebutton, sphinx_copybutton,
+      sphinx_design, sphinxcontrib.bibtex, sphinx_comments, sphinx_multitoc_numbering, sphinx.ext.autodoc,
+      sphinx.ext.napoleon, sphinx-mathjax-offline, sphinx_exercise, publishing]
+    bibtex_reference_style: author_year
+    nb_render_markdown_format: myst
+    nb_merge_streams: true
+    nb_code_prompt_show: "Show the {type}"
+    nb_code_prompt_hide: "Hide the {type}"
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    default_role: code
+    napoleon_use_param: false
+    napoleon_use_rtype: false
+    toc_object_entries_show_parents: hide
+    latex_elements:
+      papersize: a4paper
+      extraclassoptions: openany,oneside
+      preamble: |
+        \setmainfont{FreeSerif}[Extension=.otf,UprightFont=*,ItalicFont=*Italic,BoldFont=*Bold,BoldItalicFont=*BoldItalic]
+        \usepackage{etoolbox}
+        \AtBeginEnvironment{tabulary}{\small}
+        \AtBeginEnvironment{longtable}{\small}
+      sphinxsetup: 'verbatimforcewraps=true'
+      fvset: '\fvset{fontsize=\footnotesize}'
