@@ -1,0 +1,40 @@
+"""Ruin probabilities for any claim law, and five papers on ruin theory recomputed."""
+
+from ruinlib import approximations, plots, tables
+from ruinlib._checks import AccuracyWarning
+from ruinlib.inference.bootstrap import bootstrap
+from ruinlib.inference.fitting import fit_exponential_mixture
+from ruinlib.inference.homogeneity import elr2_test, elrh_test
+from ruinlib.inference.reading import read_claims
+from ruinlib.laws.empirical import Empirical
+from ruinlib.laws.exponential import Exponential, ExponentialMixture
+from ruinlib.laws.lindley import GeneralizedLindley
+from ruinlib.laws.phase_type import PhaseType
+from ruinlib.models import dependence, mixtures
+from ruinlib.models.classical import CramerLundberg
+from ruinlib.models.mixed import Mixed
+from ruinlib.models.renewal import SparreAndersen
+
+__version__ = "1.0.0"
+
+__all__ = [
+    "AccuracyWarning",
+    "CramerLundberg",
+    "Empirical",
+    "Exponential",
+    "ExponentialMixture",
+    "GeneralizedLindley",
+    "Mixed",
+    "PhaseType",
+    "SparreAndersen",
+    "approximations",
+    "bootstrap",
+    "dependence",
+    "elr2_test",
+    "elrh_test",
+    "fit_exponential_mixture",
+    "mixtures",
+    "plots",
+    "read_claims",
+    "tables",
+]

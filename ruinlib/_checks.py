@@ -1,0 +1,133 @@
+"""What every layer shares: array types, argument checks, immutability and the accuracy warning."""
+
+import inspect
+import math
+import numbers
+import warnings
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Values: TypeAlias = Any  # a float for scalar arguments, and an array of their broadcast shape otherwise
+Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
+
+
+class AccuracyWarning(UserWarning):
+    """A result misses its documented accuracy. The message says what was reached."""
+
+
+def warn(message: str) -> None:
+    """Issue an `AccuracyWarning` that points at the caller's own line."""
+    package, frame, level = str(Path(__file__).parent), inspect.currentframe(), 1
+    while frame is not None and frame.f_code.co_filename.startswith(package):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, AccuracyWarning, stacklevel=level)
+
+
+class Immutable:
+    """A value: each attribute is set once, and the repr reads like the call that made it."""
+
+    def __setattr__(self, name: str, value: object) -> None:
+        if name in self.__dict__ or hasattr(type(self), name):
+            raise AttributeError(f"{type(self).__name__} is immutable; make a new one to change {name}")
+        if isinstance(value, np.ndarray):
+            value = value.copy()
+            value.flags.writeable = False
+        self.__dict__[name] = value
+
+    def __repr__(self) -> str:
+        def show(value: object) -> str:
+            if isinstance(value, np.ndarray):
+                return repr(value.tolist()) if value.size <= 16 else f"<{value.size} values>"
+            return f"{value:.12g}" if isinstance(value, float) else repr(value)
+
+        fields = (f"{name}={show(getattr(self, name))}" for name in inspect.signature(type(self)).parameters)
+        return f"{type(self).__name__}({', '.join(fields)})"
+
+
+def reals(name: str, values: ArrayLike) -> Floats:
+    """Return `values` as a float array. Infinity passes; NaN, text and complex numbers do not."""
+    array = _floats(name, values)
+    require(name, array, ~np.isnan(array), "a number")
+    return array
+
+
+def _floats(name: str, values: ArrayLike) -> Floats:
+    try:
+        if isinstance(values, np.ma.MaskedArray):
+            return np.ma.filled(values.astype(float), np.nan)
+        array = np.asarray(values)
+        if array.dtype.kind in "fiuO" and values is not None:
+            return np.asarray(array, float)
+    except (TypeError, ValueError):
+        pass
+    raise ValueError(f"{name} must be a real number or an array of them, not {values!r:.60}")
+
+
+def require(name: str, values: Floats, valid: Any, what: str) -> None:
+    """Raise unless `valid` holds everywhere, naming the first position at which it does not."""
+    if np.count_nonzero(valid) < values.size:
+        index = np.unravel_index(np.argmin(valid), values.shape)
+        where = f"{name}[{', '.join(map(str, index))}]" if index else "it"
+        raise ValueError(f"{name} must be {what}, but {where} is {values[index]:g}")
+
+
+def real(name: str, value: Any) -> float:
+    """Return `value` as one float, which may be infinite."""
+    if isinstance(value, float) and value == value:
+        return float(value)
+    array = reals(name, value)
+    if array.ndim:
+        raise ValueError(f"{name} must be a single number, not an array of shape {array.shape}")
+    return float(array)
+
+
+def above(name: str, value: Any, least: float = 0.0, *, or_equal: bool = False) -> float:
+    """Return `value` as one finite float above `least`."""
+    number = real(name, value)
+    if not math.isfinite(number) or number < least or (number == least and not or_equal):
+        bound = f"at least {least:g}" if or_equal else f"above {least:g}" if least else "positive"
+        raise ValueError(f"{name} must be finite and {bound}, not {number:g}")
+    return number
+
+
+def count(name: str, value: Any, least: int = 1) -> int:
+    """Return `value` as a whole number of at least `least`."""
+    whole = isinstance(value, numbers.Real) and not isinstance(value, bool) and float(value).is_integer()
+    if not whole or value < least:
+        raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}")
+    return int(value)
+
+
+def vector(name: str, values: ArrayLike, least: int = 1, *, positive: bool = False) -> Floats:
+    """Return `values` as a one-dimensional array of at least `least` finite numbers."""
+    array = _floats(name, values)
+    if array.ndim != 1:
+        raise ValueError(f"{name} must be one-dimensional, not of shape {array.shape}")
+    if positive:
+        require(name, array, np.isfinite(array) & (array > 0), "positive and finite")
+    else:
+        require(name, array, np.isfinite(array), "finite")
+    if array.size < least:
+        raise ValueError(f"{name} must hold at least {least} value{'s' * (least > 1)}, but has {array.size}")
+    return array
+
+
+def broadcast(**arguments: ArrayLike) -> tuple[Floats, ...]:
+    """Check named arguments with `reals` and broadcast them against each other."""
+    arrays = {name: reals(name, values) for name, values in arguments.items()}
+    try:
+        shape = np.broadcast(*arrays.values()).shape
+        return tuple(array if array.shape == shape else np.full(shape, array) for array in arrays.values())
+    except ValueError:
+        shapes = " and ".join(f"{name} of shape {array.shape}" for name, array in arrays.items())
+        raise ValueError(f"{shapes} do not broadcast together") from None
+
+
+def unwrap(values: ArrayLike) -> Values:
+    """Return a Python float for a scalar result, and the array otherwise."""
+    array = np.asarray(values)
+    return array if array.ndim else float(array)

@@ -1,0 +1,1 @@
+"""Claim-size laws. They know nothing of ruin."""

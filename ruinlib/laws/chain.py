@@ -1,0 +1,132 @@
+"""A Markov chain that is eventually absorbed: its matrix exponential and its resolvent.
+
+Both are computed from the rates of moving and of leaving, never from the diagonal. A diagonal entry of
+−1e8 has already rounded away a slow rate of 1, and with it the tail of the law.
+"""
+
+import math
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import lapack
+
+from ruinlib._checks import Floats
+
+_TERMS = 15  # of the Taylor series over one step, for which the generator's norm is 1/2
+_ORDERS = np.arange(1.0, _TERMS + 1)
+_FACTORIALS = (np.cumprod(_ORDERS) / _ORDERS)[:, None, None]
+
+
+class Chain:
+    """`moves[i, j]` is the rate from phase i to another phase j, and `exits[i]` the rate of absorption."""
+
+    def __init__(self, moves: Floats, exits: Floats) -> None:
+        self.size, self.exits = exits.size, exits
+        self.moves = moves.copy()
+        self.moves.flat[:: self.size + 1] = 0
+
+    @cached_property
+    def generator(self) -> Floats:
+        generator = self.moves.copy()
+        generator.flat[:: self.size + 1] = -(self.moves.sum(axis=1) + self.exits)
+        return generator
+
+    def occupation(self, start: Floats, r: float = 0.0) -> Floats | None:
+        r"""The row :math:`\int_0^\infty e^{rx}\, \text{start}\, e^{Tx} dx`, or None if the integral diverges.
+
+        This is Gaussian elimination with each pivot rebuilt as a sum of rates (Grassmann, Taksar and Heyman).
+        """
+        factors, leaving = -self.moves, self.exits - r
+        if self._forward_only:
+            pivots = leaving - factors.sum(axis=1)
+        else:
+            pivots = np.zeros(self.size)
+            for k in range(self.size):
+                pivots[k] = leaving[k] - factors[k, k + 1 :].sum()
+                if pivots[k] <= 0:
+                    break
+                factors[k + 1 :, k] /= pivots[k]
+                factors[k + 1 :, k + 1 :] -= np.outer(factors[k + 1 :, k], factors[k, k + 1 :])
+                leaving[k + 1 :] -= factors[k + 1 :, k] * leaving[k]
+        if pivots.min() <= 0:
+            return None
+        factors.flat[:: self.size + 1] = pivots
+        row = lapack.dgetrs(factors, np.arange(self.size), start, trans=1)[0]
+        return row if np.isfinite(row).all() else None
+
+    @cached_property
+    def _forward_only(self) -> bool:
+        sources, targets = self.moves.nonzero()
+        return bool((sources < targets).all())
+
+    @cached_property
+    def _step(self) -> float:
+        return float(0.5 / np.abs(self.generator).sum(axis=1).max())
+
+    @cached_property
+    def _taylor(self) -> Floats:
+        terms = np.empty((_TERMS + 1, self.size, self.size))
+        terms[0], terms[1] = np.eye(self.size), self.generator * self._step
+        for known in 2, 4, 8:
+            np.matmul(terms[:known], terms[known - 1].dot(terms[1]), out=terms[known : 2 * known])
+        return terms[:-1] / _FACTORIALS
+
+    def _doublings(self, steps: float) -> list[Floats]:
+        """Transition matrices over 1, 2, 4, … steps, with absorption as a last state, until they cover `steps`.
+
+        Rescaling the rows to sum to one now and then stops rounding from acting as a false rate of absorption.
+        """
+        matrix = np.eye(self.size + 1)
+        matrix[:-1, :-1] = self._taylor.sum(axis=0)
+        matrix[:-1, -1] = self._step / _ORDERS @ (self._taylor @ self.exits)
+        matrices = [matrix]
+        while 2.0 ** len(matrices) <= steps and (len(matrices) < 12 or matrix[:, :-1].any()):
+            matrix = matrix.dot(matrix)
+            if len(matrices) % 4 == 0:
+                matrix /= matrix.sum(axis=1, keepdims=True)
+            matrices.append(matrix)
+        return matrices
+
+    def evolve(self, start: Floats, x: Floats, end: Floats) -> Floats:
+        """``start @ expm(T x) @ end`` for each x ≥ 0. `end` is a vector, or a matrix for several at once."""
+        longest = min(float(x.max(initial=0)) / self._step, 1e300)
+        matrices = self._doublings(longest)
+        limit = 2.0 ** len(matrices) * (1 - 2**-52)  # beyond this many steps nothing is left
+        scaled = (x if longest < limit else np.minimum(x, limit * self._step)) / self._step
+        series = (self._taylor @ end.reshape(self.size, -1)).transpose(0, 2, 1).reshape(-1, self.size)
+
+        # A table of rows covers the leading binary digits of x; the other digits cost one product each.
+        rest = max(len(matrices) - (4 * min(x.size, 4096)).bit_length(), 0)
+        table = np.zeros((2 ** (len(matrices) - rest), self.size + 1))
+        table[0, :-1] = start
+        for digit, matrix in enumerate(matrices[rest:]):
+            table[: 1 << digit].dot(matrix, out=table[1 << digit : 2 << digit])
+        result, chunk = np.empty((len(series) // _TERMS, x.size)), 2**21 // (self.size + len(series))
+        for first in range(0, x.size, chunk):
+            part = scaled[first : first + chunk]
+            leading = (part * 0.5**rest).astype(np.intp)
+            rows, part = table.take(leading, axis=0, mode="clip"), part - leading * 2.0**rest
+            for digit in range(rest - 1, -1, -1):
+                odd = np.flatnonzero(part >= 2.0**digit)
+                rows[odd] = rows[odd].dot(matrices[digit])
+                part[odd] -= 2.0**digit
+            *terms, total = (series @ rows[:, :-1].T).reshape(_TERMS, -1, part.size)
+            part = part[None]
+            for term in reversed(terms):
+                total *= part
+                total += term
+            result[:, first : first + chunk] = total
+        return result.T.reshape(x.shape + end.shape[1:])
+
+    def absorbed_by(self, time: float) -> Floats:
+        """For each starting phase, the probability of absorption within `time`."""
+        if time == math.inf:
+            return np.ones(self.size)
+        steps, part = divmod(min(time / self._step, 1e300), 1.0)
+        matrices = self._doublings(steps)
+        steps = min(int(steps), 2 ** len(matrices) - 1)
+        column = np.append(self._step * part**_ORDERS / _ORDERS @ (self._taylor @ self.exits), 1.0)
+        for digit, matrix in enumerate(matrices):
+            if steps >> digit & 1:
+                column = matrix @ column
+        return column[:-1]

@@ -1,0 +1,105 @@
+"""The exponential law and its finite mixtures."""
+
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import minimize_scalar
+
+from ruinlib._checks import Floats, above, vector
+from ruinlib.laws.base import ClaimLaw
+from ruinlib.laws.phase_type import MatrixLaw, summing_to_one
+
+
+class Exponential(MatrixLaw):
+    r"""The exponential law, :math:`\bar F(x) = e^{-x/\mu}`.
+
+    Examples
+    --------
+    >>> Exponential(mean=2).mgf(0.25)
+    2.0
+    """
+
+    def __init__(self, mean: float = 1.0) -> None:
+        self._represent(np.ones(1), np.zeros((1, 1)), np.array([1 / above("mean", mean)]))
+        self.__dict__["mean"] = float(mean)  # as given, rather than the reciprocal of its reciprocal
+
+    def _sample(self, size: int | tuple[int, ...], rng: np.random.Generator) -> Floats:
+        claims = rng.standard_exponential(size)
+        claims *= self.mean
+        return claims
+
+    def _scaled(self, share: float) -> ClaimLaw:
+        return Exponential(share * self.mean)
+
+
+class ExponentialMixture(MatrixLaw):
+    r"""A combination of exponential laws, :math:`f(x) = \sum_i p_i \beta_i e^{-\beta_i x}`.
+
+    Parameters
+    ----------
+    weights : array_like
+        The :math:`p_i`, which sum to one. Some may be negative, as long as the density is not.
+    rates : array_like
+        The :math:`\beta_i`, in any order. They may repeat.
+
+    Examples
+    --------
+    >>> ExponentialMixture([0.25, 0.75], [1, 3]).mean
+    0.5
+    >>> ExponentialMixture([2, -1], [1, 2]).mean  # the sum of two exponentials
+    1.5
+    """
+
+    def __init__(self, weights: ArrayLike, rates: ArrayLike) -> None:
+        self.weights, self.rates = vector("weights", weights), vector("rates", rates, positive=True)
+        if self.weights.size != self.rates.size:
+            raise ValueError(f"weights and rates must match in length, not {self.weights.size} and {self.rates.size}")
+        totals: dict[float, float] = {}
+        for rate, weight in zip(self.rates.tolist(), summing_to_one("weights", self.weights).tolist()):
+            totals[rate] = totals.get(rate, 0.0) + weight
+        distinct, merged = np.array(sorted(term for term in totals.items() if term[1])).T
+        if merged.min() > 0:
+            self._represent(merged, np.zeros((merged.size, merged.size)), distinct)
+        else:
+            _check_density(merged, distinct)
+            exits = np.append(np.zeros(merged.size - 1), distinct[-1])
+            self._represent(_in_series(merged, distinct), np.diag(distinct[:-1], 1), exits)
+
+    def _sample(self, size: int | tuple[int, ...], rng: np.random.Generator) -> Floats:
+        if self._chain.moves.any():
+            return super()._sample(size, rng)
+        uniform, which = rng.random(size), np.zeros(size, dtype=np.intp)
+        for step in np.cumsum(self._start)[:-1]:
+            which += uniform >= step
+        return rng.standard_exponential(size) / self._chain.exits[which]
+
+    def _scaled(self, share: float) -> ClaimLaw:
+        return ExponentialMixture(self.weights, self.rates / share)
+
+
+def _in_series(weights: Floats, rates: Floats) -> Floats:
+    """Entry probabilities of the same law written as one chain through the increasing `rates`.
+
+    Close rates need huge weights of both signs. They cancel here, once and in exact arithmetic.
+    """
+    exact, terms, entries = [Fraction(rate) for rate in rates], [Fraction(weight) for weight in weights], []
+    for i in range(len(exact) - 1, -1, -1):
+        entries.append(sum(terms[j] * exact[j] for j in range(i + 1)) / exact[i])
+        terms = [terms[j] * (1 - exact[j] / exact[i]) for j in range(i)]
+    total = sum(entries)
+    return np.array([float(entry / total) for entry in entries[::-1]])
+
+
+def _check_density(weights: Floats, rates: Floats) -> None:
+    def relative(x: ArrayLike) -> Floats:
+        decay = np.exp(-np.multiply.outer(x, rates - rates[0]))
+        return decay @ (weights * rates) / (decay @ np.abs(weights * rates))
+
+    x = np.append(0, np.geomspace(1e-6 / rates[-1], 750 / (rates[1] - rates[0]), 2000))
+    values = relative(x)
+    dips = np.flatnonzero((values[1:-1] < values[:-2] - 1e-14) & (values[1:-1] <= values[2:]))
+    lows = [minimize_scalar(relative, bounds=(x[i], x[i + 2]), options={"xatol": 1e-9 * x[i + 2]}).x for i in dips]
+    x = np.append(x, lows)
+    if (negative := relative(x) < -1e-12).any():
+        raise ValueError(f"weights must keep the density non-negative, but it is negative at x = {x[negative][0]:.4g}")

@@ -1,0 +1,144 @@
+"""Piecewise polynomials: the form in which the general solvers see every claim law."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import numpy as np
+from numpy.polynomial import chebyshev, legendre
+
+from ruinlib._checks import Floats
+
+DEGREE = 16
+MOST_PANELS = 200_000
+LOBATTO = -np.cos(np.pi * np.arange(DEGREE + 1) / DEGREE)
+TO_CHEBYSHEV = np.linalg.inv(chebyshev.chebvander(LOBATTO, DEGREE))
+_TO_POWERS = np.array([np.pad(chebyshev.cheb2poly([0] * k + [1]), (0, DEGREE - k)) for k in range(DEGREE + 1)]).T
+_legendre = cache(legendre.leggauss)
+
+
+def gauss(edges: Floats, order: int) -> tuple[Floats, Floats]:
+    """Gauss–Legendre nodes and weights, one row for each interval between `edges`."""
+    nodes, weights = _legendre(order)
+    half = (edges[1:] - edges[:-1])[:, None] / 2
+    return edges[:-1, None] + half * (1 + nodes), half * weights
+
+
+@dataclass(frozen=True, eq=False)
+class Piecewise:
+    """A right-continuous function that is a polynomial on each panel, and constant beyond the ends.
+
+    ``powers[k, i]`` multiplies :math:`t^k` on panel *i*, across which *t* runs from −1 to 1.
+    """
+
+    edges: Floats
+    powers: Floats
+
+    @classmethod
+    def through(cls, f: Callable[[Floats], Floats], edges: Floats) -> "Piecewise":
+        """Interpolate `f` on the given panels."""
+        return cls(edges, _TO_POWERS @ (TO_CHEBYSHEV @ f(_nodes(edges[:-1], edges[1:]))))
+
+    @classmethod
+    def fit(cls, f: Callable[[Floats], Floats], edges: Floats, noise: float = 0.0) -> "Piecewise":
+        """Interpolate a non-negative `f` to about twelve digits, splitting the panels until it is resolved.
+
+        A panel may stay rough if its error is below `noise`, or cannot matter beside the area to its right.
+        The nodes include both ends of a panel, so no jump can hide between two panels.
+        """
+        left, right = edges[:-1], edges[1:]
+        parent, area, done = np.ones(left.size), None, []
+        while left.size:
+            values, width = f(_nodes(left, right)), right - left
+            series = TO_CHEBYSHEV @ values
+            error, top, bottom = np.abs(series[-2:]).max(axis=0), values.max(axis=0), values.min(axis=0)
+            if area is None:
+                area = np.append(np.cumsum((bottom * width)[:0:-1])[::-1], 0.0)
+            rounding = 2e-15 * right / width * (top - bottom)  # what rounding the nodes does to f
+            good = error <= 2e-11 * top + 1e-16 * area / width + rounding + noise + 1e-290 / edges[-1]
+            good |= (parent <= 1e-8) | (left.size > MOST_PANELS / 4)  # a split that did not help met noise in f
+            done.append((left[good], series[:, good]))
+            if good.all():
+                break
+            cuts = left[~good, None] + width[~good, None] * np.linspace(0, 1, 5)
+            cuts[:, -1] = right[~good]
+            left, right = cuts[:, :-1].ravel(), cuts[:, 1:].ravel()
+            keep = right > left
+            parent, area = np.repeat(error[~good] / top[~good], 4)[keep], np.repeat(area[~good], 4)[keep]
+            left, right = left[keep], right[keep]
+        starts = np.concatenate([start for start, _ in done])
+        order = np.argsort(starts)
+        return cls(np.append(starts[order], edges[-1]), _TO_POWERS @ np.hstack([s for _, s in done])[:, order])
+
+    @property
+    def is_steps(self) -> bool:
+        return len(self.powers) == 1
+
+    @property
+    def first(self) -> float:
+        """The value at the first edge."""
+        return float(self.powers[::2, 0].sum() - self.powers[1::2, 0].sum())
+
+    def scaled(self, x: float, y: float) -> "Piecewise":
+        """The function with its axes stretched by these factors."""
+        edges = self.edges * x
+        distinct = edges[1:] > edges[:-1]  # rounding may close the narrowest panels
+        if distinct.all():
+            return Piecewise(edges, self.powers * y)
+        return Piecewise(np.append(edges[:-1][distinct], edges[-1]), self.powers[:, distinct] * y)
+
+    def __call__(self, x: Floats) -> Floats:
+        panel = np.searchsorted(self.edges[1:-1], x, side="right")
+        return self._on(panel, x)
+
+    def within(self, x: Floats) -> Floats:
+        """Evaluate at an array in which no row straddles an edge, which saves most of the searching."""
+        return self._on(np.searchsorted(self.edges[1:-1], x[:, x.shape[1] // 2], side="right"), x.T.copy()).T
+
+    def _on(self, panel: np.ndarray, x: Floats) -> Floats:
+        left, right = self.edges[panel], self.edges[panel + 1]
+        t = (np.minimum(np.maximum(x, left), right) - left) / (right - left) * 2 - 1
+        if t.size <= 16:
+            return np.add.reduce(self.powers.T[panel] * t[..., None] ** np.arange(len(self.powers)), axis=-1)
+        total = np.zeros(t.shape)
+        for row in self.powers[::-1]:
+            total *= t
+            total += row[panel]
+        return total
+
+    def derivative(self) -> "Piecewise":
+        orders = np.arange(1, len(self.powers))[:, None]
+        return Piecewise(self.edges, self.powers[1:] * orders * 2 / np.diff(self.edges))
+
+    def tail_integral(self, beyond: float = 0.0) -> "Piecewise":
+        """The integral from x to the last edge, plus `beyond`. Summing from the right keeps small tails exact."""
+        rising = self.powers / np.arange(1, len(self.powers) + 1)[:, None] * np.diff(self.edges) / 2
+        tails = np.cumsum(np.append(beyond, 2 * rising[::2, :0:-1].sum(axis=0)))[::-1]
+        return Piecewise(self.edges, np.vstack([tails + rising.sum(axis=0), -rising]))
+
+    def preceded_by(self, start: float, first: float, last: float) -> "Piecewise":
+        """Add a panel from `start` to the first edge, on which the function runs straight from `first` to `last`."""
+        line = np.zeros(len(self.powers))
+        line[:2] = (first + last) / 2, (last - first) / 2
+        return Piecewise(np.append(start, self.edges), np.column_stack([line, self.powers]))
+
+    @cached_property
+    def _falling(self) -> tuple[Floats, Floats, "Piecewise"]:
+        x = np.interp(np.arange(64 * self.edges.size - 63) / 64, np.arange(self.edges.size), self.edges)
+        return x, np.minimum.accumulate(self(x)), self.derivative()
+
+    def invert(self, levels: Floats) -> Floats:
+        """The least x at which a decreasing function has fallen to each level."""
+        if self.is_steps:
+            return self.edges[np.searchsorted(-self.powers[0], -levels)]
+        knots, values, slope = self._falling
+        cell = np.searchsorted(-values, -levels).clip(1, knots.size - 1)
+        left, right = knots[cell - 1], knots[cell]
+        x = (left + right) / 2
+        for _ in range(3):  # Newton's method, kept inside the cell
+            x = np.clip(x - (self(x) - levels) / np.minimum(slope(x), -1e-300), left, right)
+        return x
+
+
+def _nodes(left: Floats, right: Floats) -> Floats:
+    return np.minimum(left + (right - left) * (1 + LOBATTO[:, None]) / 2, right)

@@ -1,0 +1,149 @@
+"""A claim law as a table of its survival function, and how to make one from a density."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ruinlib._checks import Floats
+from ruinlib.laws.piecewise import Piecewise, gauss
+
+Function = Callable[[Floats], Floats]
+NEGLIGIBLE = -600.0  # a table ends where the log density, in units of the law's own scale, falls to this
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """The survival function from 0 to `end`, continued by a power tail :math:`x^{-\\text{index}}`."""
+
+    sf: Piecewise
+    index: float = math.inf
+
+    @property
+    def end(self) -> float:
+        return float(self.sf.edges[-1])
+
+    @property
+    def end_mass(self) -> float:
+        """The probability of `end` or more."""
+        return max(float(self.sf.powers[:, -1].sum()), 0.0)
+
+    def beyond(self, order: int) -> float:
+        r""":math:`E[(X / \text{end})^k - 1;\ X > \text{end}]`: what the power tail adds to a moment."""
+        return self.end_mass * order / (self.index - order) if self.index > order + 1e-9 else math.inf
+
+    @cached_property
+    def stop_loss(self) -> Piecewise:
+        return self.sf.tail_integral(self.end * self.beyond(1))
+
+    @cached_property
+    def mean(self) -> float:
+        return self.stop_loss.first if math.isfinite(self.beyond(1)) else math.inf
+
+    @cached_property
+    def ladder(self) -> Piecewise:
+        r"""The tail :math:`\bar H(x) = E(X - x)^+ / \mu` of a ladder height, with x counted in mean claims."""
+        return self.stop_loss.scaled(1 / self.mean, 1 / self.mean)
+
+    def rule(self, quantiles: int = 0) -> tuple[Floats, Floats]:
+        """Points and masses that integrate smooth functions against the law. The last point is `end`.
+
+        Asking for `quantiles` cuts the panels further, so that none holds more than its share of the mass.
+        """
+        edges = self.sf.edges
+        if self.sf.is_steps:
+            return edges, -np.diff(np.concatenate([[1.0], self.sf.powers[0], [0.0]]))
+        edges = np.unique(
+            np.concatenate([edges, (edges[1:] + edges[:-1]) / 2, self.sf.invert(np.linspace(1, 0, quantiles))])
+        )
+        x, weights = gauss(edges, 12)
+        shape = np.maximum(-self.sf.derivative()(x) * weights, 1e-300)
+        tails = np.maximum.accumulate(np.concatenate([[1.0], self.sf(edges[1:-1]), [self.end_mass]])[::-1])[::-1]
+        masses = shape / shape.sum(axis=1, keepdims=True) * -np.diff(tails)[:, None]
+        return np.append(x, self.end), np.append(masses, self.end_mass)
+
+
+def tabulate(logpdf: Function, sf: Function, support: tuple[float, float], quantiles: Floats, scale: float) -> Table:
+    """Tabulate a continuous law whose mass lies about `quantiles`, some `scale` above the start of its support.
+
+    Integrating the density from the right keeps the far tail exact even where `sf` is computed as 1 − cdf.
+    If the density does not integrate to one, it has a pole or a spike that was missed, and `sf` is used instead.
+    """
+    low, high = support
+    first = max(scale * 2.0**-50, low * 2.0**-49)
+    doubling = low + first * 2.0 ** np.arange(251)
+    end, index, beyond = (high, math.inf, 0.0) if high < doubling[-1] else _far_end(logpdf, doubling, quantiles, scale)
+    octaves = np.concatenate([np.arange(0, 40, 2), np.arange(40, math.log2((end - low) / first), 0.7)])
+    edges = np.concatenate([low + first * 2.0**octaves, quantiles, [end]])
+    edges = np.unique(edges[(edges >= low + first) & (edges <= end)])
+    if edges.size < 2:
+        raise ValueError("the law is too narrow for double precision; use Empirical for a constant")
+
+    def density(x: Floats) -> Floats:
+        values = np.exp(logpdf(x))
+        return np.where(np.isfinite(values), values, 0.0)
+
+    table = Piecewise.fit(density, edges).tail_integral(beyond)
+    total, expected = table.first, float(sf(edges[:1])[0])
+    if abs(total - expected) <= 1e-12 * expected:
+        table = Piecewise(table.edges, table.powers * (expected / total))
+    else:
+        table = Piecewise.fit(_spliced(sf, table, high), edges, noise=3e-16 if high < math.inf else 0.0)
+    table = table.preceded_by(low, 1.0, expected)
+    return Table(table.preceded_by(0.0, 1.0, 1.0) if low > 0 else table, index)
+
+
+def _spliced(sf: Function, integrated: Piecewise, high: float) -> Function:
+    """`sf`, except far in an unbounded tail, where the integrated density has more correct digits."""
+    if high < math.inf:
+        return lambda x: np.clip(sf(x), 0, 1)
+
+    def spliced(x: Floats) -> Floats:
+        values = integrated(x)
+        near = values > 1e-13
+        stated = np.zeros_like(x)
+        stated[near] = sf(x[near])
+        return np.where(near & (np.abs(stated - values) > 1e-15 + 1e-11 * values), stated, values).clip(0, 1)
+
+    return spliced
+
+
+def _far_end(logpdf: Function, doubling: Floats, quantiles: Floats, scale: float) -> tuple[float, float, float]:
+    """Where to end the table of an unbounded law, and the index and mass of the power tail that may continue it."""
+
+    def power_tail(at: int, index: float) -> tuple[float, float, float]:
+        index = max(float(index), 1e-9)
+        return float(probes[at]), index, math.exp(values[at]) * float(probes[at]) / scale / index
+
+    probes = np.concatenate([quantiles, doubling])
+    values = logpdf(probes) + math.log(scale)
+    alive = np.flatnonzero(values > NEGLIGIBLE)
+    if not alive.size:
+        raise ValueError("the law's density is zero or NaN wherever it was tried")
+    x, logs = probes[alive[-9:]], values[alive[-9:]]
+    if alive[-1] > quantiles.size + 58 and np.ptp(np.diff(logs) / np.diff(np.log(x))) < 1e-9:
+        index = (logs[0] - logs[-1]) / math.log(x[-1] / x[0]) - 1
+        with np.errstate(invalid="ignore"):  # stop once the power law is exact and its share of the mean is gone
+            bent = np.abs(values - logs[-1] + (index + 1) * np.log(probes / x[-1]))[: alive[-1]] > 1e-11
+        enough = max(np.flatnonzero(bent).max(initial=0) + 8, 110, 60 + 46 / max(index - 1, 0.1))
+        return power_tail(min(int(enough), alive[-1]), index)
+    order = np.argsort(probes)
+    probes, values = probes[order], values[order]
+    for _ in range(8):
+        last = np.flatnonzero(values > NEGLIGIBLE)[-1]
+        if last == probes.size - 1 or values[last] < NEGLIGIBLE + 50:
+            break
+        probes = np.linspace(probes[last], probes[last + 1], 65)
+        values = logpdf(probes) + math.log(scale)
+    end = probes[np.flatnonzero(values > NEGLIGIBLE)[-1]]
+    if end < doubling[-1]:
+        return float(end), math.inf, 0.0
+    return power_tail(-1, (values[-2] - values[-1]) / math.log(2) - 1)  # the local index must do
+
+
+def steps(values: Floats, weights: np.ndarray, index: float = math.inf) -> Table:
+    """Tabulate a law with the given weights on increasing, non-negative values."""
+    tails = np.cumsum(weights[::-1])[::-1] / weights.sum()
+    return Table(Piecewise(np.append(0.0, values[values > 0]), tails[None, values > 0]), index)

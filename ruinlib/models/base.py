@@ -1,0 +1,185 @@
+"""The questions that every model answers."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ruinlib._checks import Floats, Immutable, Seed, Values, above, broadcast, count, require, unwrap, warn
+from ruinlib.solvers import Curve
+from ruinlib.solvers.batches import Workers
+from ruinlib.solvers.roots import increasing_root
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """The result of `Model.simulate`."""
+
+    estimate: Values  #: The estimated probability of ruin.
+    standard_error: Values  #: Its standard error.
+    paths: int  #: The number of paths behind each estimate.
+
+
+@dataclass(frozen=True, eq=False)
+class SurplusPath:
+    """One path of the surplus, as the corners of its graph. Each claim gives two corners at one time."""
+
+    times: Floats  #: From 0 to the horizon, or to the time of ruin.
+    surplus: Floats  #: The surplus at each of those times.
+
+    @property
+    def ruined(self) -> bool:
+        """Whether the path ends in ruin."""
+        return bool(self.surplus[-1] < 0)
+
+
+class Model(Immutable, ABC):
+    """A surplus process. Arguments broadcast as in NumPy, and a scalar in gives a scalar out.
+
+    A result meets the accuracy that its model documents, or comes with an `AccuracyWarning`.
+    """
+
+    def ruin_probability(self, u: ArrayLike, horizon: ArrayLike = math.inf) -> Values:
+        """The probability ψ(u, T) that the surplus, starting from `u`, falls below zero by the time `horizon`."""
+        u, horizon = broadcast(u=u, horizon=horizon)
+        result = np.array(u < 0, dtype=float)
+        for time, here in _horizons(horizon, u >= 0):
+            result[here] = self._checked(self._curve(time), u[here], time)
+        return unwrap(result)
+
+    def severity(self, u: ArrayLike, y: ArrayLike) -> Values:
+        """The probability G(u, y) of ruin at some time, with a deficit of at most `y` when it happens."""
+        u, y = broadcast(u=u, y=y)
+        result = np.array((u < 0) & (-u <= y), dtype=float)
+        here = (u >= 0) & (y > 0)
+        result[here] = self._severity(u[here], y[here])
+        return unwrap(result)
+
+    def capital(self, probability: ArrayLike, horizon: ArrayLike = math.inf) -> Values:
+        """The least capital u ≥ 0 that holds the chance of ruin by `horizon` down to `probability`.
+
+        Raises `ValueError` if no capital is enough.
+        """
+        probability, horizon = broadcast(probability=probability, horizon=horizon)
+        require("probability", probability, (probability > 0) & (probability <= 1), "above 0 and at most 1")
+        result = np.zeros(probability.shape)
+        for time, here in _horizons(horizon, probability < 1):
+            curve = self._curve(time)
+            result[here] = [self._capital(curve, float(target)) for target in probability[here]]
+        return unwrap(result)
+
+    def simulate(
+        self, u: ArrayLike, horizon: ArrayLike = math.inf, paths: int = 100_000, rng: Seed = None, workers: Workers = 1
+    ) -> Simulation:
+        """Estimate ψ(u, T) by Monte Carlo, without bias and in bounded memory.
+
+        A finite horizon follows real surplus paths. An infinite one uses exponential tilting for light tails and
+        conditional Monte Carlo for heavy ones. Runs of more than a second show their progress on standard error,
+        unless the environment has ``RUINLIB_PROGRESS=0``.
+
+        Parameters
+        ----------
+        u, horizon : array_like
+            As for `ruin_probability`.
+        paths : int
+            The number of paths for each estimate. A run of more than 1e11 steps in all is refused.
+        rng : int or numpy.random.Generator, optional
+            The seed. It fixes the result, whatever `workers` is.
+        workers : int or callable
+            A number of processes, −1 for one on each core, or a map-like callable such as ``Pool().map``.
+        """
+        u, horizon = broadcast(u=u, horizon=horizon)
+        paths, generator = count("paths", paths, 2), np.random.default_rng(rng)
+        if not callable(workers) and workers != -1:
+            count("workers", workers)
+        estimate, error = np.array(u < 0, dtype=float), np.zeros(u.shape)
+        for time, here in _horizons(horizon, (u >= 0) & ((u < math.inf) | (horizon == math.inf))):
+            estimate[here], error[here] = self._simulate(u[here], time, paths, generator, workers)
+            if time < math.inf and not estimate[here].all():
+                warn(f"no path was ruined, which shows only that the probability is below about {3 / paths:.1g}")
+            elif time == math.inf and np.any(error[here] > 0.3 * estimate[here]):
+                warn("a handful of paths carry this estimate, so its standard error is unreliable; raise paths")
+        return Simulation(unwrap(estimate), unwrap(error), paths)
+
+    def sample_paths(self, u: float, horizon: float, paths: int = 1, rng: Seed = None) -> list[SurplusPath]:
+        """Draw surplus paths from the capital `u`, each until ruin or `horizon`, and of at most 10 million claims."""
+        u, horizon, generator = above("u", u, or_equal=True), above("horizon", horizon), np.random.default_rng(rng)
+        return [self._path(u, horizon, generator) for _ in range(count("paths", paths))]
+
+    @abstractmethod
+    def _curve(self, horizon: float, deficit: float = math.inf) -> Curve:
+        """ψ(·, horizon) or G(·, deficit) on [0, ∞]. At most one of the two arguments is finite."""
+
+    @abstractmethod
+    def _accuracy(self, horizon: float) -> float:
+        """The absolute accuracy that the model documents."""
+
+    @property
+    @abstractmethod
+    def _unit(self) -> float:
+        """An amount of money of the order of a claim."""
+
+    @abstractmethod
+    def _simulate(
+        self, u: Floats, horizon: float, paths: int, rng: np.random.Generator, workers: Workers
+    ) -> tuple[Floats, Floats]: ...
+
+    @abstractmethod
+    def _path(self, u: float, horizon: float, rng: np.random.Generator) -> SurplusPath: ...
+
+    def _checked(self, curve: Curve, u: Floats, horizon: float) -> Floats:
+        values, errors = curve(u)
+        if not errors.max() <= self._accuracy(horizon):
+            worst = errors.argmax()
+            warn(
+                f"the result at u = {u[worst]:.6g} is accurate to about {errors[worst]:.0e}, "
+                f"not the {self._accuracy(horizon):.0e} that is usual for this model"
+            )
+        return values.clip(0, 1)
+
+    def _severity(self, u: Floats, y: Floats) -> Floats:
+        result = np.empty(u.size)
+        for deficit, here in _groups(y, np.full(y.size, True)):
+            result[here] = self._checked(self._curve(math.inf, deficit), u[here], math.inf)
+        return result
+
+    def _capital(self, curve: Curve, target: float, guess: float | None = None) -> float:
+        @cache
+        def at(u: float) -> tuple[float, float]:
+            value, error = curve(np.array([u]))
+            return float(value[0]), float(error[0])
+
+        if at(0.0)[0] <= target:
+            return 0.0
+        if (floor := at(math.inf)[0]) >= target:
+            raise ValueError(
+                f"no capital is enough: the ruin probability never falls below its floor of {floor:.6g}, the chance "
+                f"that the premium does not cover the expected claims; ask for a probability above the floor, "
+                "raise the premium, or give a horizon"
+            )
+        root = increasing_root(lambda u: math.log(target / max(at(u)[0], 1e-320)), guess or self._unit, rtol=1e-12)
+        if root == math.inf:
+            raise ValueError(f"the capital for a probability of {target:g} is too large to compute")
+        if not (error := at(root)[1]) <= 0.01 * (target - floor):
+            warn(f"the capital is uncertain: the ruin probability there is known only to about {error:.0e}")
+        return root
+
+
+def _groups(keys: Floats, wanted: Any) -> Iterator[tuple[float, Any]]:
+    """Each distinct key among the `wanted` positions, with the mask of where it stands."""
+    chosen = keys[wanted]
+    if chosen.size and (chosen == chosen[0]).all():
+        yield float(chosen[0]), wanted
+    else:
+        for key in np.unique(chosen):
+            yield float(key), wanted & (keys == key)
+
+
+def _horizons(horizon: Floats, wanted: Any) -> Iterator[tuple[float, Any]]:
+    require("horizon", horizon, horizon >= 0, "non-negative")
+    return _groups(horizon, wanted & (horizon > 0))

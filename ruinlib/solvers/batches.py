@@ -1,0 +1,75 @@
+"""Running Monte Carlo in batches, so that memory is bounded and the result does not depend on who ran what."""
+
+import itertools
+import math
+import os
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import ExitStack
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from ruinlib._checks import Floats, count
+from ruinlib._progress import progress
+from ruinlib.solvers.paths import Estimator
+
+Workers: TypeAlias = int | Callable[..., Iterable[Any]]
+BATCH = 2**14
+MOST_STEPS = 1e11
+
+
+def run(
+    jobs: Iterable[tuple[Estimator, int]], total: int, rng: np.random.Generator, workers: Workers
+) -> Iterator[Floats]:
+    """Yield the tally of each of `total` jobs, an estimator and a number of paths, in order.
+
+    Each job has its own random stream, fixed by its position.
+    """
+    entropy = rng.integers(2**63, size=2).tolist()
+    seeded = ((*job, np.random.SeedSequence(entropy, spawn_key=(i,))) for i, job in enumerate(jobs))
+    with ExitStack() as stack:
+        if callable(workers):
+            mapper = workers
+        elif (processes := os.cpu_count() or 1 if workers == -1 else count("workers", workers)) > 1:
+            mapper = stack.enter_context(ProcessPoolExecutor(processes)).map
+        else:
+            mapper = map
+        rounds = iter(lambda: list(itertools.islice(seeded, 128)), [])
+        results = (result for part in rounds for result in mapper(_tally, part))
+        for result in progress(results, total, "simulating"):
+            yield result.result() if hasattr(result, "result") else result  # Dask's map returns futures
+
+
+def _tally(job: tuple[Estimator, int, np.random.SeedSequence]) -> Floats:
+    estimator, paths, seed = job
+    rng = np.random.default_rng(seed)
+    return pooled(estimator.tally(rng, size) for size in sizes(paths))
+
+
+def sizes(paths: int) -> Iterator[int]:
+    return (min(BATCH, paths - done) for done in range(0, paths, BATCH))
+
+
+def pooled(tallies: Iterable[Floats]) -> Floats:
+    total: Any = (0.0, 0.0)
+    for sums, norms in tallies:
+        total = total[0] + sums, np.hypot(total[1], norms)  # squares of tiny scores would underflow
+    return np.array(total)
+
+
+def check_size(estimator: Estimator, paths: int) -> None:
+    if estimator.steps * paths > MOST_STEPS:
+        raise ValueError(
+            f"these paths need about {estimator.steps * paths:.1e} steps, and the limit is {MOST_STEPS:.0e}; "
+            "lower paths, u or horizon, or use ruin_probability"
+        )
+
+
+def estimate(estimator: Estimator, paths: int, rng: np.random.Generator, workers: Workers) -> tuple[Floats, Floats]:
+    """The mean score of `paths` independent paths, and its standard error."""
+    check_size(estimator, paths)
+    sums, norms = pooled(run(((estimator, size) for size in sizes(paths)), math.ceil(paths / BATCH), rng, workers))
+    effective = np.divide(sums, norms, out=np.zeros_like(sums), where=norms > 0) ** 2
+    spread = np.where(effective > paths * (1 - 1e-13), 0, 1 - effective / paths)
+    return sums / paths, norms * np.sqrt(spread / (paths * (paths - 1.0)))

@@ -1,0 +1,218 @@
+"""Monte Carlo estimators of ψ. Each is an `Estimator`: a picklable recipe for scoring a batch of paths."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from scipy.linalg import norm
+from scipy.stats.sampling import DiscreteAliasUrn
+
+from ruinlib._checks import Floats
+from ruinlib.laws.base import ClaimLaw
+from ruinlib.laws.exponential import Exponential
+from ruinlib.laws.piecewise import Piecewise, gauss
+from ruinlib.solvers.roots import tilt
+
+Rng = np.random.Generator
+Scorer = Callable[[Rng, int], Floats]
+_BLOCK = 2**14  # variates drawn at a time: few enough to stay in cache
+_SPARED = 0.4  # of the paths that reach each level of the roulette
+
+
+@dataclass(frozen=True)
+class Estimator:
+    """``tally(rng, paths)`` returns the sum and the root sum of squares of the scores, one column for each capital.
+
+    `steps` is roughly how many variates one path needs.
+    """
+
+    tally: Callable[[Rng, int], Floats]
+    steps: float
+
+
+def separately(scorers: list[tuple[Scorer, float]]) -> Estimator:
+    """An estimator that runs fresh paths for each capital, from a scorer and a number of steps for each."""
+    return Estimator(partial(_tally_each, [scorer for scorer, _ in scorers]), sum(steps for _, steps in scorers))
+
+
+def _tally_each(scorers: list[Scorer], rng: Rng, paths: int) -> Floats:
+    return np.array([(scores.sum(), norm(scores)) for scores in (scorer(rng, paths) for scorer in scorers)]).T
+
+
+def known(value: float) -> tuple[Scorer, float]:
+    return partial(_constant, value), 0
+
+
+def _constant(value: float, rng: Rng, paths: int) -> Floats:
+    return np.full(paths, value)
+
+
+def _rows(paths: int, done: int) -> int:
+    """How many steps to take at once: several when few paths are left, but never more than were taken so far."""
+    return 1 if paths > _BLOCK // 16 else max(1, min(_BLOCK // paths, done))
+
+
+def _accumulate(start: Floats, steps: Floats) -> Floats:
+    steps[0] += start
+    return steps if len(steps) == 1 else np.cumsum(steps, axis=0, out=steps)
+
+
+def surplus(claims: ClaimLaw, waits: ClaimLaw, premium_rate: float, u: Floats, horizon: float) -> Estimator:
+    """Follow the surplus claim by claim to the horizon. One set of paths serves every capital."""
+    drift, top = claims.mean - premium_rate * waits.mean, float(u.max())
+    steps = min(horizon / waits.mean, (top + claims.mean) / drift if drift > 0 else math.inf)
+    return Estimator(partial(_surplus, claims, waits, premium_rate, u, horizon), 1 + steps)
+
+
+def _surplus(
+    claims: ClaimLaw, waits: ClaimLaw, premium_rate: float, u: Floats, horizon: float, rng: Rng, paths: int
+) -> Floats:
+    time, paid, worst = np.zeros((3, paths))
+    finished, done, top = [], 0, u.max()
+    while time.size:
+        shape = (_rows(time.size, done), time.size)
+        times, totals = _accumulate(time, waits._sample(shape, rng)), _accumulate(paid, claims._sample(shape, rng))
+        losses = times * -premium_rate
+        losses += totals
+        time, paid, done = times[-1], totals[-1], done + shape[0]
+        if time.max() > horizon:
+            losses *= times <= horizon
+        np.maximum(worst, losses[0] if shape[0] == 1 else losses.max(axis=0), out=worst)
+        over = (time > horizon) | (worst > top)
+        if 8 * np.count_nonzero(over) >= time.size:  # dropping paths is dearer than carrying a few
+            finished.append(worst[over])
+            going = np.flatnonzero(~over)
+            time, paid, worst = time[going], paid[going], worst[going]
+    ruined = paths - np.searchsorted(np.sort(np.concatenate(finished)), u, side="right")
+    return np.array([ruined, np.sqrt(ruined)])
+
+
+def _drawer(rng: Rng, x: Floats, logs: Floats) -> Callable[[tuple[int, ...]], Floats]:
+    keep = logs > logs.max() - 40
+    x, urn = x[keep], DiscreteAliasUrn(np.exp(logs[keep] - logs.max()), random_state=rng)
+    return lambda shape: x[urn.rvs(shape)]
+
+
+def ladder(law: ClaimLaw, loading: float, u: float) -> tuple[Scorer, float]:
+    """Ultimate ruin under Poisson arrivals, from the ladder heights.
+
+    They are tilted so that ruin is certain, unless the tail is heavy and one large height is how ruin happens.
+    """
+    u, q = u / law.mean, 1 / (1 + loading)
+    if isinstance(law, Exponential):
+        return partial(_overshoot, loading, u), 1
+    if u < 1e-14:
+        return known(q)
+    table, u = law._table, min(u, 1e100)
+    beyond = max(float(table.ladder(np.array([u]))[0]), 0.0)
+
+    def heights(edges: Floats) -> tuple[Floats, Floats]:
+        """A fine Gauss rule for the heights up to u. The last point, just above u, stands for all the larger ones."""
+        x, weights = (part.ravel() for part in gauss(edges, 4))
+        masses = np.append(table.sf(x * law.mean) * weights, beyond)
+        x = np.append(x, u * (1 + 1e-12))
+        return x[masses > 0], np.log(masses[masses > 0])
+
+    top = min(u, table.ladder.edges[-1])
+    edges = np.append(table.ladder.edges[table.ladder.edges < top], top)
+    if edges.size < 1000:
+        edges = np.interp(np.arange(8 * edges.size - 7) / 8, np.arange(edges.size), edges)
+    x, logs = heights(edges := np.union1d(edges, np.linspace(0, top, 256)))
+    rate = tilt(x, logs + math.log(q))
+    if rate * u > 750:
+        return known(0.0)
+    heavy = law._mgf_end[0] == 0 and beyond / loading > 0.5 * math.exp(-rate * u)
+    shares = np.cumsum(np.exp(logs + (0 if heavy else rate) * x)[x <= u])
+    x, logs = heights(np.union1d(edges, np.interp(np.linspace(0, 1, 4096) ** 1.1, shares / shares[-1], x[x <= u])))
+    if heavy:
+        return partial(_largest_last, table.ladder, x, logs, q, u), min(1 + 1 / loading, 1 + 2 * u)
+    rate = tilt(x, logs + math.log(q))
+    return partial(_tilted, (x, logs + rate * x), None, rate, u), 1 + u / float(q * np.exp(logs + rate * x) @ x)
+
+
+def _overshoot(loading: float, u: float, rng: Rng, paths: int) -> Floats:
+    """Tilted exponential heights have no memory, so only the step across u has to be drawn."""
+    return np.exp(-loading * (u / (1 + loading) + rng.standard_exponential(paths)))
+
+
+def _tilted(
+    ups: tuple[Floats, Floats], downs: tuple[Floats, Floats] | None, rate: float, u: float, rng: Rng, paths: int
+) -> Floats:
+    """Siegmund's estimator: walk under the tilted law until u is passed, and score the likelihood ratio."""
+    up, down = _drawer(rng, *ups), _drawer(rng, *downs) if downs else None
+    position, ends, done = np.zeros(paths), [], 0
+    while position.size:
+        shape = (_rows(position.size, done), position.size)
+        walk = _accumulate(position, up(shape) - down(shape) if down else up(shape))
+        passed = walk > u
+        over = passed.any(axis=0)
+        if over.any():
+            ends.append(walk[passed[:, over].argmax(axis=0), over])
+        position, done = walk[-1, ~over], done + shape[0]
+    return np.exp(-rate * np.concatenate(ends))
+
+
+def _largest_last(tail: Piecewise, x: Floats, logs: Floats, q: float, u: float, rng: Rng, paths: int) -> Floats:
+    """Asmussen and Kroese's estimator: given all heights but the last, the chance that it is largest and passes u.
+
+    A path stops as soon as any largest last height would pass u (Ghamami and Ross).
+    """
+    draw, scores = _drawer(rng, x, logs), np.zeros(paths)
+    counts = rng.geometric(1 - q, paths)  # given that there is at least one
+    active, total, largest, drawn = np.arange(paths), np.zeros(paths), np.zeros(paths), 0
+    while active.size:
+        left = counts[active] - drawn
+        over = (left == 1) | (total + largest > u)
+        level = np.maximum(largest[over], u - total[over])
+        chance = tail(np.minimum(level, u)).clip(0, 1 - 1e-16)
+        chance[level > u] *= rng.random(np.count_nonzero(level > u))  # the rank of a height that was cut off at u
+        scores[active[over]] = -q * counts[active[over]] / left[over] * np.expm1(left[over] * np.log1p(-chance))
+        active, drawn = active[~over], drawn + 1
+        heights = draw((active.size,)) if active.size else np.empty(0)
+        total, largest = total[~over] + heights, np.maximum(largest[~over], heights)
+    return scores
+
+
+def tilted_walk(claims: ClaimLaw, waits: ClaimLaw, premium_rate: float, root: float, u: float) -> tuple[Scorer, float]:
+    """Ultimate ruin under renewal arrivals, with claims and waits tilted by the adjustment coefficient `root`."""
+    if root * u > 750:
+        return known(0.0)
+    (x, ups), (w, downs) = claims._log_rule(2048), waits._log_rule(2048)
+    income = premium_rate * w
+    ups, downs = ups + root * x, downs - root * income
+    drift = np.average(x, weights=np.exp(ups - ups.max())) - np.average(income, weights=np.exp(downs - downs.max()))
+    return partial(_tilted, (x, ups), (income, downs), root, u), 1 + (u + claims.mean) / drift
+
+
+def roulette(claims: ClaimLaw, waits: ClaimLaw, premium_rate: float, u: float) -> tuple[Scorer, float]:
+    """Ultimate ruin under renewal arrivals with heavy tails.
+
+    Each claim scores its conditional chance of causing ruin. Whenever the surplus has doubled, most paths are
+    dropped and the rest count for more, which ends the run without bias.
+    """
+    drift = premium_rate * waits.mean - claims.mean
+    level = 2 * u + 3 * claims.mean * (1 + claims.mean / drift)
+    return partial(_roulette, claims._table.sf, claims, waits, premium_rate, u, level), 3 * (1 + level / drift)
+
+
+def _roulette(
+    sf: Piecewise, claims: ClaimLaw, waits: ClaimLaw, premium_rate: float, u: float, level: float, rng: Rng, paths: int
+) -> Floats:
+    scores, surpluses, alive, weight = np.zeros(paths), np.full(paths, u), np.arange(paths), 1.0
+    while alive.size:
+        active, done = alive[surpluses[alive] <= level], 0
+        while active.size:
+            shape = (_rows(active.size, done), active.size)
+            amounts = claims._sample(shape, rng)
+            after = _accumulate(surpluses[active], premium_rate * waits._sample(shape, rng) - amounts)
+            out = (after < 0) | (after > level)
+            over = out.any(axis=0)
+            last = np.where(over, out.argmax(axis=0), shape[0] - 1)
+            scores[active] += weight * np.sum(sf(after + amounts), axis=0, where=np.arange(shape[0])[:, None] <= last)
+            surpluses[active] = after[last, np.arange(active.size)]
+            active, done = active[~over], done + shape[0]
+        alive = alive[(surpluses[alive] >= 0) & (rng.random(alive.size) < _SPARED)]
+        weight, level = weight / _SPARED, 2 * level
+    return scores

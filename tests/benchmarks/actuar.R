@@ -1,0 +1,48 @@
+# Usage: Rscript actuar.R CASE [FILE]. Prints the best time in seconds, then the values.
+suppressMessages(library(actuar))
+args <- commandArgs(TRUE)
+grid <- seq(0, 100, length.out = 1000)
+arrivals <- function(mean, ...) {
+  ruin(..., wait = "exponential", par.wait = list(rate = 1), premium.rate = 1.1 * mean)(grid)
+}
+
+# Panjer's recursion on ladder heights rounded to the step, read between the lattice points.
+panjer <- function(ladder, top, step, u) {
+  n <- ceiling(max(u) / step) + 2
+  masses <- diff(c(0, ladder((seq_len(min(n, ceiling(top / step) + 1)) - 0.5) * step)))
+  total <- suppressWarnings(aggregateDist(
+    "recursive", model.freq = "geometric", model.sev = masses, prob = 0.1 / 1.1, x.scale = step, tol = 0, maxit = n
+  ))
+  at <- knots(total)
+  approx(c(0, at + step / 2), c(1 / 1.1, 1 - total(at)), u)$y
+}
+
+run <- switch(args[1],
+  mixture = function() {
+    weights <- c(0.2, 0.3, 0.5); rates <- c(0.5, 1, 3)
+    arrivals(sum(weights / rates), claims = "exponential", par.claims = list(rate = rates, weights = weights))
+  },
+  erlang = function() arrivals(1, claims = "Erlang", par.claims = list(shape = 20, rate = 20)),
+  coxian = function() {
+    rates <- seq(10, 40, length.out = 100)
+    generator <- diag(-rates)
+    generator[cbind(1:99, 2:100)] <- 0.97 * rates[1:99]
+    start <- c(1, rep(0, 99))
+    arrivals(mphtype(1, start, generator), claims = "phase-type", par.claims = list(prob = start, rates = generator))
+  },
+  lognormal = function() panjer(function(x) levlnorm(x, -1.62, 1.8), 1001, 0.02, c(100, 1000)),
+  danish = function() {
+    x <- sort(read.csv(args[2])$loss)
+    ladder <- approxfun(c(0, x), c(0, cumsum(x) + x * (length(x) - seq_along(x))) / sum(x), rule = 2, ties = max)
+    panjer(ladder, max(x), as.numeric(args[3]), seq(0, 1000, length.out = 1000))
+  }
+)
+
+best <- system.time(values <- run())[["elapsed"]]
+if (best < 5) {
+  calls <- ceiling(0.1 / max(best, 0.005))
+  for (round in 1:(if (best < 1) 10 else 2)) {
+    best <- min(best, system.time(for (i in 1:calls) run())[["elapsed"]] / calls)
+  }
+}
+cat(sprintf("%.17g", c(best, values)), sep = "\n")

@@ -1,0 +1,87 @@
+import math
+
+import mpmath as mp
+import numpy as np
+import pytest
+from scipy import stats
+
+import ruinlib as rl
+from ruinlib.solvers.inversion import Ultimate
+from tests.oracles import DANISH, REFERENCE, by_inversion, on_integers
+
+
+@pytest.mark.parametrize("case", REFERENCE["ultimate"], ids=lambda case: case["claims"])
+def test_reference_values(case):
+    model = rl.CramerLundberg(getattr(stats, case["claims"])(**case["parameters"]), case["loading"])
+    exact = np.array(case["psi"], dtype=float)
+    assert model.ruin_probability(case["u"]) == pytest.approx(exact, rel=0, abs=1e-10)
+    assert model.ruin_probability(case["u"]) == pytest.approx(exact, rel=1e-7, abs=0)
+    lower, upper = model.ruin_bounds(case["u"])
+    assert np.all((lower <= exact) & (exact <= upper) & (upper <= lower + 1e-4))
+
+
+def test_constant_claims():
+    (case,) = REFERENCE["constant_claims"]
+    model = rl.CramerLundberg(rl.Empirical([1]), case["loading"])
+    assert model.ruin_probability(case["u"]) == pytest.approx(np.array(case["psi"], dtype=float), abs=1e-8)
+
+
+def test_danish_losses():
+    model = rl.CramerLundberg(rl.Empirical(DANISH), 0.2)
+    exact = [0.83333333, 0.58390495, 0.31901738, 0.21054948, 0.06279392, 0.00640431, 0.00007179]
+    assert model.ruin_probability([0, 10, 50, 100, 250, 500, 1000]) == pytest.approx(exact, abs=2e-8)
+    assert model.adjustment_coefficient() == pytest.approx(0.00897284409, abs=1e-11)
+    assert model.capital(0.005) == pytest.approx(527.108, abs=1e-3)
+
+
+@pytest.mark.parametrize(("shape", "loading", "u"), [(0.01, 10, 40), (0.3, 0.01, 3500), (7.5, 1, 330)])
+def test_light_tails_keep_their_digits_far_out(shape, loading, u):
+    exact = by_inversion(lambda s: (1 + s) ** -shape, mp.mpf(shape), loading, u, digits=50)
+    assert exact < 1e-19
+    assert rl.CramerLundberg(stats.gamma(shape), loading).ruin_probability(u) == pytest.approx(exact, rel=1e-8, abs=0)
+
+
+def test_a_light_tail_without_an_adjustment_coefficient_keeps_them_too():
+    exact = by_inversion(lambda s: mp.exp(1 - mp.sqrt(1 + 2 * s)), 1, 10, 90, digits=50)
+    assert rl.CramerLundberg(stats.invgauss(1), 10).ruin_probability(90) == pytest.approx(exact, rel=1e-8, abs=0)
+
+
+@pytest.mark.parametrize(
+    "dist", [stats.binom(10, 0.97), stats.binom(28, 0.99), stats.randint(0, 3)], ids=["10", "28", "0-2"]
+)
+def test_lattice_claims_at_and_between_their_kinks(dist):
+    top = int(dist.support()[1])
+    u = [0.5, top, 2 * top - 0.3, 2 * top, 2 * top + 0.25]
+    exact = [on_integers(dist.pmf(np.arange(top + 1)), 0.5, x) for x in u]
+    assert rl.CramerLundberg(dist, 0.5).ruin_probability(u) == pytest.approx(exact, rel=0, abs=5e-8)
+
+
+@pytest.mark.parametrize("loading", [-0.9, -0.001, 0, 1e-9, 0.01, 10])
+@pytest.mark.parametrize("y", [0.001, 2])
+def test_severity_against_the_phase_type_solver(loading, y):
+    law, u = rl.GeneralizedLindley(1, 2), np.array([0, 0.01, 1, 10, 300, 1e5, math.inf])
+    assert Ultimate(law, loading, y)(u)[0] == pytest.approx(
+        rl.CramerLundberg(law, loading).severity(u, y), rel=0, abs=1e-10
+    )
+
+
+def test_severity_of_constant_claims():
+    """Below the first claim, the renewal equation is a linear differential equation."""
+    q, u, y = 0.8, 0.5, 0.3
+    exact = math.exp(q * u) * q * y
+    assert rl.CramerLundberg(rl.Empirical([1]), 0.25).severity(u, y) == pytest.approx(exact, abs=1e-8)
+
+
+def test_a_missed_accuracy_warns(monkeypatch):
+    monkeypatch.setattr("ruinlib.solvers.inversion.LAST_SIZE", 1024)
+    with pytest.warns(rl.AccuracyWarning, match="accurate to about") as caught:
+        rl.CramerLundberg(stats.gamma(1e4), 0.5).ruin_probability(2e4)
+    assert caught[0].filename == __file__
+
+
+def test_capital_in_a_very_heavy_tail():
+    model = rl.CramerLundberg(stats.lomax(1.1), 0.1)
+    u = model.capital(0.005)
+    exact = by_inversion(lambda s: 11 * mp.exp(s) / 10 * mp.expint(mp.mpf(11) / 10 + 1, s), 10, 0.1, u, digits=80)
+    assert u > 1e30
+    assert exact == pytest.approx(0.005, abs=1e-10)
