@@ -1,0 +1,300 @@
+r"""Claims or waits that depend on each other through one shared, unobserved rate.
+
+Given the rate the model is classical with exponential claims. The premium stays fixed, so some rates leave no net
+profit, and ψ falls to a positive ``floor`` like ``approach / u``. The models are those of Constantinescu's slides
+(2011), and keep their parameter names. ψ and G are right to 1e-10, for every capital, without overflow.
+"""
+
+import math
+from abc import abstractmethod
+from typing import Any
+
+import numpy as np
+from scipy import stats
+from scipy.special import (
+    betainc,
+    betaincinv,
+    erfc,
+    erfcx,
+    expit,
+    gammainc,
+    gammaincc,
+    gammaln,
+    hyp1f1,
+    wofz,
+)
+
+from ruinlib._checks import Floats, Seed, above, count
+from ruinlib.laws.empirical import Empirical
+from ruinlib.laws.exponential import Exponential
+from ruinlib.models.base import Model
+from ruinlib.models.classical import CramerLundberg
+from ruinlib.models.mixed import ClosedForm
+from ruinlib.solvers.special import gamma_fraction, scaled_gamma
+
+__all__ = ["GammaClaims", "ParetoArrivals", "ParetoClaims", "WeibullArrivals", "WeibullClaims"]
+
+
+class SharedRate(ClosedForm):
+    """What the five dependent models add to `Model`: the floor, the approach to it, and dependent samples."""
+
+    premium_rate: float
+
+    @property
+    @abstractmethod
+    def approach(self) -> float:
+        r"""The limit of :math:`u (\psi(u) - \text{floor})`."""
+
+    @abstractmethod
+    def _excess(self, u: Floats) -> Floats:
+        """ψ(u) less the floor."""
+
+    def _psi(self, u: Floats) -> Floats:
+        return self.floor + np.maximum(self._excess(u), 0)
+
+    def _means(self, size: int, rng: np.random.Generator) -> Floats:
+        return 1 / self._law().rvs(size, random_state=rng)
+
+    def sample(self, portfolios: int, length: int, rng: Seed = None) -> Floats:
+        """Draw the dependent claims, or the dependent waits of an arrivals model. Each row shares one rate."""
+        shape, generator = (count("portfolios", portfolios), count("length", length)), np.random.default_rng(rng)
+        with np.errstate(divide="ignore", over="ignore"):
+            return self._means(shape[0], generator)[:, None] * generator.standard_exponential(shape)
+
+
+class _SharedClaimRate(SharedRate):
+    def __init__(self, intensity: float, premium_rate: float) -> None:
+        self.intensity, self.premium_rate = above("intensity", intensity), above("premium_rate", premium_rate)
+        self._critical = self.intensity / self.premium_rate  # the rate at or below which there is no net profit
+
+    @abstractmethod
+    def _doomed_beyond(self, y: Floats) -> Floats:
+        """The chance of no net profit and of a deficit above y."""
+
+    def _build(self, value: float) -> Model:
+        return CramerLundberg(Exponential(1 / value), premium_rate=self.premium_rate, intensity=self.intensity)
+
+    def _deeper(self, u: Floats, y: Floats) -> Floats:
+        return self._doomed_beyond(y) + np.exp(-self._critical * y) * self._excess(u + y)
+
+
+class _SharedIntensity(SharedRate):
+    def __init__(self, mean_claim: float, premium_rate: float) -> None:
+        self.mean_claim, self.premium_rate = above("mean_claim", mean_claim), above("premium_rate", premium_rate)
+        self._critical = self.premium_rate / self.mean_claim  # the intensity at or above which there is no net profit
+
+    def _build(self, value: float) -> Model:
+        return CramerLundberg(Exponential(self.mean_claim), premium_rate=self.premium_rate, intensity=value)
+
+    def _deeper(self, u: Floats, y: Floats) -> Floats:
+        return self._psi(u) * np.exp(-y / self.mean_claim)
+
+
+def _log_gamma_term(alpha: float, x: float) -> float:
+    r"""The log of :math:`x^\alpha e^{-x} / \Gamma(\alpha)`, free of cancellation for large α."""
+    if alpha < 100:
+        return alpha * math.log(x) - x - gammaln(alpha)
+    gap = math.log1p((x - alpha) / alpha) if x > alpha / 2 else math.log(x / alpha)
+    return alpha * gap - (x - alpha) + math.log(alpha / (2 * math.pi)) / 2 - 1 / (12 * alpha) + 1 / (360 * alpha**3)
+
+
+class ParetoClaims(_SharedClaimRate):
+    r"""Claims with the tail :math:`(1 + x/\beta)^{-\alpha}` and Clayton's survival copula.
+
+    Their shared rate is gamma with shape `alpha` and rate `beta`.
+
+    Examples
+    --------
+    >>> model = ParetoClaims(alpha=2.5, beta=1.3, intensity=1, premium_rate=1.5)
+    >>> round(model.ruin_probability(3), 8), round(model.floor, 8)
+    (0.20427025, 0.11532614)
+    """
+
+    def __init__(self, alpha: float, beta: float, intensity: float, premium_rate: float) -> None:
+        super().__init__(intensity, premium_rate)
+        self.alpha, self.beta = above("alpha", alpha), above("beta", beta)
+
+    def _law(self) -> Any:
+        return stats.gamma(self.alpha, scale=1 / self.beta)
+
+    @property
+    def floor(self) -> float:
+        return float(gammainc(self.alpha, self.beta * self._critical))
+
+    @property
+    def approach(self) -> float:
+        return math.exp(_log_gamma_term(self.alpha, self.beta * self._critical)) / self._critical
+
+    def _excess(self, u: Floats) -> Floats:
+        a, start, x = self.alpha - 1, self.beta * self._critical, (self.beta + u) * self._critical
+        result, near = np.empty(u.shape), (x < a + 1) & (a > 0.5)
+        if near.any():
+            result[near] = (
+                start / a * gammaincc(a, x[near]) * np.exp(u[near] * self._critical - a * np.log1p(u[near] / self.beta))
+            )
+        result[~near] = math.exp(_log_gamma_term(self.alpha, start)) * scaled_gamma(a, x[~near])
+        return result
+
+    def _doomed_beyond(self, y: Floats) -> Floats:
+        return np.exp(-self.alpha * np.log1p(y / self.beta)) * gammainc(self.alpha, (self.beta + y) * self._critical)
+
+
+class WeibullClaims(_SharedClaimRate):
+    r"""Claims with the tail :math:`e^{-\alpha \sqrt x}` and Gumbel's survival copula. The rate is Lévy."""
+
+    def __init__(self, alpha: float, intensity: float, premium_rate: float) -> None:
+        super().__init__(intensity, premium_rate)
+        self.alpha = above("alpha", alpha)
+        self._a = self.alpha / (2 * math.sqrt(self._critical))
+
+    def _law(self) -> Any:
+        return stats.levy(scale=self.alpha**2 / 2)
+
+    @property
+    def floor(self) -> float:
+        return math.erfc(self._a)
+
+    @property
+    def approach(self) -> float:
+        return self._a * math.exp(-(self._a**2)) / math.sqrt(math.pi) / self._critical
+
+    def _excess(self, u: Floats) -> Floats:
+        a, square = self._a, self._critical * u
+        if a < 0.02:  # the closed form cancels, and its series in a² does not
+            terms = [
+                (-a * a) ** n / math.factorial(n) * scaled_gamma(-n - 1.5, np.maximum(square, 1e-30)) for n in range(4)
+            ]
+            return a / math.sqrt(math.pi) * np.sum(terms, axis=0)
+        b, damping = np.sqrt(square), math.exp(-a * a)
+        near = np.minimum(a, b)
+        lower = np.where(b < a, np.exp(near * (near - 2 * a)) * erfc(near - a), damping * erfcx(b - near))
+        braces = (
+            (1 + 2 * a * b) * lower - (1 - 2 * a * b) * damping * erfcx(a + b) - 4 * a * damping / math.sqrt(math.pi)
+        )
+        return np.where(square < 1e8 * (1 + a * a), braces / (4 * a * a), self.approach * self._critical / (square + 1))
+
+    def _doomed_beyond(self, y: Floats) -> Floats:
+        a, b = self._a, np.sqrt(self._critical * y)
+        return (np.exp(-2 * a * b) * erfc(a - b) + np.exp(-a * a - b * b) * erfcx(a + b)) / 2
+
+
+class GammaClaims(_SharedClaimRate):
+    r"""Claims that are gamma with shape `alpha` ≤ 1 and rate `beta`.
+
+    Their shared rate is `beta` / S, with S of law beta(α, 1 − α). It is at least `beta`, so the floor is 0 if the
+    premium covers that worst case. Otherwise ψ is one integral, which a fixed rule evaluates.
+    """
+
+    def __init__(self, alpha: float, beta: float, intensity: float, premium_rate: float) -> None:
+        super().__init__(intensity, premium_rate)
+        self.alpha, self.beta = above("alpha", alpha), above("beta", beta)
+        if self.alpha > 1:
+            raise ValueError(f"alpha must be at most 1, or the gamma law is no mixture of exponentials; not {alpha:g}")
+        self._k = self._critical / self.beta
+
+    def _law(self) -> Any:
+        return stats.beta(self.alpha, 1 - self.alpha) if self.alpha < 1 else Empirical([1])
+
+    def _build(self, value: float) -> Model:
+        return super()._build(self.beta / value)
+
+    def _means(self, size: int, rng: np.random.Generator) -> Floats:
+        return (rng.beta(self.alpha, 1 - self.alpha, size) if self.alpha < 1 else np.ones(size)) / self.beta
+
+    @property
+    def floor(self) -> float:
+        if self.alpha == 1 or self._k <= 1:
+            return float(self.alpha == 1 and self._k >= 1)
+        if self._k < 2:
+            return float(betainc(1 - self.alpha, self.alpha, (self._k - 1) / self._k))
+        return 1 - float(betainc(self.alpha, 1 - self.alpha, 1 / self._k))
+
+    @property
+    def approach(self) -> float:
+        if self.alpha == 1 or self._k <= 1:
+            return math.inf if self._k == 1 and self.alpha < 1 else 0.0
+        return math.sin(math.pi * self.alpha) / (math.pi * self._critical) * (self._k - 1) ** -self.alpha
+
+    def _excess(self, u: Floats) -> Floats:
+        a, k, x = self.alpha, self._k, self.beta * u
+        if a == 1:
+            return k * np.exp(-(1 - k) * x) if k < 1 else np.zeros(u.shape)
+        if k <= 1:  # k exp(k x) times the stop-loss transform of the gamma law
+            result, near, far = np.empty(x.shape), x[x < 1], x[x >= 1]
+            result[x < 1] = np.exp(k * near) * (a * gammaincc(a + 1, near) - near * gammaincc(a, near))
+            tail = gamma_fraction(a, far)
+            result[x >= 1] = np.exp(a * np.log(far) - (1 - k) * far - gammaln(a)) * (1 - tail) / (far + 1 - a - tail)
+            return k * result
+        t = np.exp(np.arange(math.log(k - 1) - 36, math.log(k) + 33, 0.3))  # the rate is beta (k + t)
+        weights = 0.3 * math.sin(math.pi * min(a, 1 - a)) / math.pi * k * t / (k + t) ** 2 * (k - 1 + t) ** -a
+        return np.concatenate(
+            [np.exp(np.maximum(-part[:, None] * t, -700)) @ weights for part in np.array_split(x, 1 + x.size // 256)]
+        )
+
+    def _doomed_beyond(self, y: Floats) -> Floats:
+        if self.alpha == 1 or self.floor == 0:
+            return self.floor * np.exp(-self.beta * y)
+        t = np.arange(-3.2, 3.21, 0.02)  # the tanh–sinh rule over the quantiles of S that leave no net profit
+        share = expit(math.pi * np.sinh(t))
+        s = betaincinv(self.alpha, 1 - self.alpha, 1 - self.floor * share).clip(1 / self._k, 1)
+        weights = 0.02 * self.floor * math.pi * np.cosh(t) * share * (1 - share)
+        return np.concatenate(
+            [np.exp(-part[:, None] * self.beta / s) @ weights for part in np.array_split(y, 1 + y.size // 256)]
+        )
+
+
+class ParetoArrivals(_SharedIntensity):
+    r"""Exponential claims, after waits with the tail :math:`(1 + t/\beta)^{-\alpha}`.
+
+    The shared intensity is gamma with shape `alpha` and rate `beta`.
+    """
+
+    def __init__(self, alpha: float, beta: float, mean_claim: float, premium_rate: float) -> None:
+        super().__init__(mean_claim, premium_rate)
+        self.alpha, self.beta = above("alpha", alpha), above("beta", beta)
+
+    def _law(self) -> Any:
+        return stats.gamma(self.alpha, scale=1 / self.beta)
+
+    @property
+    def floor(self) -> float:
+        return float(gammaincc(self.alpha, self.beta * self._critical))
+
+    @property
+    def approach(self) -> float:
+        return math.exp(_log_gamma_term(self.alpha, self.beta * self._critical)) * self.mean_claim
+
+    def _excess(self, u: Floats) -> Floats:
+        a, start, x = self.alpha, self.beta * self._critical, u / self.mean_claim
+        z = start - x  # which is 0 at u = cβ, where the incomplete gamma form is 0/0
+        result, near = np.empty(u.shape), z > a + 1
+        result[near] = a / z[near] * gammainc(a + 1, z[near]) * np.exp(-x[near] - a * np.log1p(-x[near] / start))
+        switch = -1e17 * (1 + a)  # beyond it the decay is 1/z
+        kummer = hyp1f1(1, a + 2, np.maximum(z[~near], switch)) * switch / np.minimum(z[~near], switch)
+        result[~near] = math.exp(_log_gamma_term(a, start)) / (a + 1) * kummer
+        return result
+
+
+class WeibullArrivals(_SharedIntensity):
+    r"""Exponential claims, after waits with the tail :math:`e^{-\alpha \sqrt t}`. The intensity is Lévy."""
+
+    def __init__(self, alpha: float, mean_claim: float, premium_rate: float) -> None:
+        super().__init__(mean_claim, premium_rate)
+        self.alpha = above("alpha", alpha)
+        self._a = self.alpha / (2 * math.sqrt(self._critical))
+
+    def _law(self) -> Any:
+        return stats.levy(scale=self.alpha**2 / 2)
+
+    @property
+    def floor(self) -> float:
+        return math.erf(self._a)
+
+    @property
+    def approach(self) -> float:
+        return self._a * math.exp(-(self._a**2)) / math.sqrt(math.pi) * self.mean_claim
+
+    def _excess(self, u: Floats) -> Floats:
+        a, b = self._a, np.sqrt(u / self.mean_claim)
+        at_zero = 2 / math.sqrt(math.pi) - 2 * a * erfcx(a)
+        return a * math.exp(-a * a) * np.where(b < 1e-7, at_zero, wofz(b + 1j * a).imag / np.maximum(b, 1e-7))

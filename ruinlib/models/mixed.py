@@ -1,0 +1,171 @@
+"""A model whose parameter is drawn once, at the start, and then stays fixed."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Callable, Iterator
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+from scipy.special import logit
+
+from ruinlib._checks import Floats
+from ruinlib.models.base import Model, SurplusPath
+from ruinlib.models.renewal import Renewal
+from ruinlib.solvers import Curve, batches
+from ruinlib.solvers.paths import Estimator
+from ruinlib.solvers.quadrature import Parameter
+
+_DRAWS = 4  # of the parameter in each stratum of a simulation
+
+
+class Mixture(Model):
+    """The average of the models `_build(v)` over the law `_law()` of v."""
+
+    @abstractmethod
+    def _build(self, value: float) -> Model: ...
+
+    @abstractmethod
+    def _law(self) -> Any: ...
+
+    @cached_property
+    def _parameter(self) -> Parameter:
+        return Parameter(self._law())
+
+    def _given(self, value: float) -> Model:
+        try:
+            model = self._build(value)
+        except (ValueError, ArithmeticError) as error:
+            raise ValueError(f"build failed at {value:g}, a value that law can take: {error}") from error
+        if not isinstance(model, Model):
+            raise ValueError(f"build must return a model, but build({value:g}) returned {model!r:.60}")
+        return model
+
+    def _at(self, probability: float) -> Model:
+        return self._given(float(self._parameter.quantile(logit(probability).clip(-27, 27))))
+
+    @cached_property
+    def _edges(self) -> Floats:
+        return self._parameter.edges(lambda value: getattr(self._given(value), "loading", 1.0))
+
+    @cached_property
+    def _typical(self) -> Model:
+        return self._at(0.5)
+
+    def _curve(self, horizon: float, deficit: float = math.inf) -> Curve:
+        curve = lru_cache(maxsize=4096)(lambda value: self._given(value)._curve(horizon, deficit))
+        return lambda u: self._parameter.expect(lambda value: curve(value)(u), self._edges)
+
+    def _accuracy(self, horizon: float) -> float:
+        return max(1e-8, self._typical._accuracy(horizon))
+
+    @property
+    def _unit(self) -> float:
+        return self._typical._unit
+
+    def _scenario(self, probability: float, rng: np.random.Generator) -> Renewal:
+        """The model at one quantile of the parameter, with any further parameters drawn at random."""
+        model = self._at(probability)
+        while isinstance(model, Mixture):
+            model = model._at(rng.random())
+        assert isinstance(model, Renewal)
+        return model
+
+    def _path(self, u: float, horizon: float, rng: np.random.Generator) -> SurplusPath:
+        return self._scenario(rng.random(), rng)._path(u, horizon, rng)
+
+    def _simulate(
+        self, u: Floats, horizon: float, paths: int, rng: np.random.Generator, workers: batches.Workers
+    ) -> tuple[Floats, Floats]:
+        draws = min(_DRAWS, paths)
+        strata = min(math.ceil(0.8 * math.sqrt(paths)), paths // draws, 4096)
+        edges = np.sin(np.linspace(0, math.pi / 2, strata + 1)) ** 2  # narrowest in the tails, where ruin hides
+        points = (edges[:-1, None] + np.diff(edges)[:, None] * rng.random((strata, draws))).ravel()
+        sizes = paths // points.size + (np.arange(points.size) < paths % points.size)
+        inner = np.random.default_rng(rng.integers(2**63))
+
+        def jobs() -> Iterator[tuple[Estimator, int]]:
+            for point, size in zip(points, sizes.tolist()):
+                estimator = self._scenario(point, inner)._estimator(u, horizon)
+                batches.check_size(estimator, paths)
+                yield estimator, size
+
+        sums = np.array([tally[0] for tally in batches.run(jobs(), points.size, rng, workers)])
+        means = (sums / sizes[:, None]).reshape(strata, draws, u.size)
+        return np.diff(edges) @ means.mean(axis=1), np.sqrt(np.diff(edges) ** 2 @ means.var(axis=1, ddof=1) / draws)
+
+
+class ClosedForm(Mixture):
+    """A mixture with a formula for the infinite horizon. A finite one falls back on quadrature."""
+
+    @abstractmethod
+    def _psi(self, u: Floats) -> Floats:
+        """ψ(u) for 0 ≤ u ≤ 1e200."""
+
+    @abstractmethod
+    def _deeper(self, u: Floats, y: Floats) -> Floats:
+        """ψ(u) − G(u, y), the chance of ruin with a deficit above y, for 0 < y ≤ 1e200."""
+
+    def _curve(self, horizon: float, deficit: float = math.inf) -> Curve:
+        if horizon < math.inf:
+            return super()._curve(horizon)
+
+        def evaluate(u: Floats) -> tuple[Floats, Floats]:
+            values = self._severity(u, np.full(u.size, deficit))
+            return values, 1e-12 * values
+
+        return evaluate
+
+    def _severity(self, u: Floats, y: Floats) -> Floats:
+        values = np.where(u < math.inf, self._psi(np.minimum(u, 1e200)), self.floor)
+        capped = (y < math.inf) & (values > 0)
+        if capped.any():
+            values[capped] -= self._deeper(np.minimum(u[capped], 1e200), np.minimum(y[capped], 1e200))
+        return values.clip(0, 1)
+
+    @property
+    def floor(self) -> float:
+        """The limit of ψ(u): the chance that the premium does not cover the expected claims."""
+        return 0.0
+
+
+class Mixed(Mixture):
+    r"""Any model, averaged over the law of one of its parameters, to 1e-8.
+
+    .. math:: \psi(u) = \int \psi(u \mid v) \, dP(v)
+
+    Where the net profit condition fails, ψ(u | v) is 1, so ψ falls to a floor rather than to 0. The result cannot
+    be more accurate than the models that are mixed. `simulate` draws the parameter by stratified sampling, about
+    a thousand times for 100,000 paths.
+
+    Parameters
+    ----------
+    build : callable
+        Takes a value of the parameter and returns a model. It must accept every value inside the support of `law`,
+        however extreme.
+    law : law
+        The parameter's law: a ruinlib law or any `scipy.stats` distribution, continuous or discrete.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> from ruinlib import CramerLundberg, Exponential
+    >>> model = Mixed(lambda loading: CramerLundberg(Exponential(1), loading), stats.uniform(-0.1, 0.5))
+    >>> model.ruin_probability([10, math.inf]).round(6)
+    array([0.406744, 0.2     ])
+    """
+
+    def __init__(self, build: Callable[[float], Model], law: Any) -> None:
+        if not callable(build):
+            raise ValueError(f"build must be a function from the parameter to a model, not {build!r:.60}")
+        self.build, self.law = build, law
+        self._parameter  # noqa: B018 (a bad law should fail here, not at the first question)
+
+    def __repr__(self) -> str:
+        return f"Mixed({getattr(self.build, '__name__', self.build)}, {self._parameter.law!r})"
+
+    def _build(self, value: float) -> Model:
+        return self.build(value)
+
+    def _law(self) -> Any:
+        return self.law

@@ -1,0 +1,247 @@
+r"""Exponential claims whose rate or loading is uncertain, in closed form.
+
+Given the rate β and :math:`\upsilon = \theta / (1 + \theta)`, ruin has probability
+:math:`(1 - \upsilon) e^{-\beta \upsilon u}`. Each class averages this over one law, as in Table 1 of Gómez-Déniz,
+Sarabia and Calderín-Ojeda (2019), whose parameter names it keeps. The premium follows the claims, so the loading
+stays positive and ψ falls to 0. ψ and G are right to 1e-10. Claims arrive at intensity 1.
+"""
+
+import math
+from abc import abstractmethod
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import stats
+from scipy.special import betaln, gammaln, hyp1f1, softmax, xlogy
+
+from ruinlib._checks import Floats, Immutable, Values, above, count, reals, unwrap
+from ruinlib.laws.base import ClaimLaw
+from ruinlib.laws.exponential import Exponential
+from ruinlib.laws.lindley import GeneralizedLindley
+from ruinlib.laws.scipy_law import as_law
+from ruinlib.models.base import Model
+from ruinlib.models.classical import CramerLundberg
+from ruinlib.models.mixed import ClosedForm
+from ruinlib.solvers import Curve, ramsay
+from ruinlib.solvers.special import beta_saturation
+
+__all__ = [
+    "ArcsineLoading",
+    "BetaLoading",
+    "Bivariate",
+    "ExponentialRate",
+    "GammaRate",
+    "HypergeometricLoading",
+    "InverseGaussianRate",
+    "LindleyRate",
+    "PowerLoading",
+    "Ramsay",
+    "UniformLoading",
+]
+
+
+class _UncertainRate(ClosedForm):
+    loading: float
+
+    @abstractmethod
+    def _laplace(self, s: Floats) -> Floats: ...
+
+    def _build(self, value: float) -> Model:
+        return CramerLundberg(Exponential(1 / value), self.loading)
+
+    def lundberg_bound(self, u: ArrayLike) -> Values:
+        r"""The average of Lundberg's bound, :math:`E e^{-\beta \upsilon u}`."""
+        return unwrap((1 + self.loading) * np.asarray(self.ruin_probability(np.maximum(reals("u", u), 0))))
+
+    def _psi(self, u: Floats) -> Floats:
+        return self._deeper(u, np.zeros(1))
+
+    def _deeper(self, u: Floats, y: Floats) -> Floats:
+        return self._laplace(u * self.loading / (1 + self.loading) + y) / (1 + self.loading)
+
+
+class GammaRate(_UncertainRate):
+    r"""A gamma law for the rate: :math:`\psi(u) = (1 - \upsilon) (1 + \text{scale} \cdot \upsilon u)^{-\text{shape}}`.
+
+    Examples
+    --------
+    >>> round(GammaRate(shape=2, scale=0.5, loading=0.25).ruin_probability(10), 12)
+    0.2
+    """
+
+    def __init__(self, shape: float, scale: float, loading: float) -> None:
+        self.shape, self.scale, self.loading = above("shape", shape), above("scale", scale), above("loading", loading)
+
+    def _law(self) -> Any:
+        return stats.gamma(self.shape, scale=self.scale)
+
+    def _laplace(self, s: Floats) -> Floats:
+        return np.exp(-self.shape * np.log1p(self.scale * s))
+
+
+class ExponentialRate(GammaRate):
+    """An exponential law for the rate: `GammaRate` with shape 1."""
+
+    def __init__(self, scale: float, loading: float) -> None:
+        super().__init__(1, scale, loading)
+
+
+class LindleyRate(_UncertainRate):
+    r"""Lindley's law for the rate, with density proportional to :math:`(1 + x) e^{-\text{beta} \cdot x}`."""
+
+    def __init__(self, beta: float, loading: float) -> None:
+        self.beta, self.loading = above("beta", beta), above("loading", loading)
+
+    def _law(self) -> Any:
+        return GeneralizedLindley(1 / self.beta, 1)
+
+    def _laplace(self, s: Floats) -> Floats:
+        single = self.beta / (self.beta + s)
+        return single * (self.beta + single) / (self.beta + 1)
+
+
+class InverseGaussianRate(_UncertainRate):
+    """An inverse Gaussian law for the rate, with variance ``mean**3 / shape``."""
+
+    def __init__(self, mean: float, shape: float, loading: float) -> None:
+        self.mean, self.shape, self.loading = above("mean", mean), above("shape", shape), above("loading", loading)
+
+    def _law(self) -> Any:
+        return as_law(stats.invgauss(self.mean / self.shape, scale=self.shape), "law")
+
+    def _laplace(self, s: Floats) -> Floats:
+        return np.exp(-2 * self.mean * s / (1 + np.sqrt(1 + 2 * self.mean**2 * s / self.shape)))
+
+
+class _UncertainLoading(ClosedForm):
+    rate: float
+
+    def _deeper(self, u: Floats, y: Floats) -> Floats:
+        return self._psi(u) * np.exp(-self.rate * y)
+
+
+class BetaLoading(_UncertainLoading):
+    r"""A beta(a, b) law for υ: :math:`\psi(u) = \frac{b}{a + b} \, {}_1F_1(a; a + b + 1; -\text{rate} \cdot u)`.
+
+    Examples
+    --------
+    >>> round(BetaLoading(alpha=1, beta=9).ruin_probability(10), 6)
+    0.461522
+    """
+
+    def __init__(self, alpha: float, beta: float, rate: float = 1.0) -> None:
+        self.alpha, self.beta, self.rate = above("alpha", alpha), above("beta", beta), above("rate", rate)
+
+    def _law(self) -> Any:
+        return stats.beta(self.alpha, self.beta)
+
+    def _build(self, value: float) -> Model:
+        return CramerLundberg(Exponential(1 / self.rate), value / (1 - value))
+
+    def _psi(self, u: Floats) -> Floats:
+        return _beta_average(self.alpha, self.beta, self.rate * u)
+
+
+def _beta_average(a: float, b: float, z: Floats) -> Floats:
+    r""":math:`E (1 - \upsilon) e^{-z \upsilon}` under the beta(a, b) law."""
+    switch = 1e17 * (1 + a * b)  # beyond it the decay is a pure power
+    return b / (a + b) * hyp1f1(a, a + b + 1, -np.minimum(z, switch)) * (switch / np.maximum(z, switch)) ** a
+
+
+class UniformLoading(BetaLoading):
+    """A uniform law for υ: `BetaLoading` (1, 1)."""
+
+    def __init__(self, rate: float = 1.0) -> None:
+        super().__init__(1, 1, rate)
+
+
+class PowerLoading(BetaLoading):
+    """A power law for υ: `BetaLoading` (alpha, 1)."""
+
+    def __init__(self, alpha: float, rate: float = 1.0) -> None:
+        super().__init__(alpha, 1, rate)
+
+
+class ArcsineLoading(BetaLoading):
+    """The arcsine law for υ: `BetaLoading` (1/2, 1/2)."""
+
+    def __init__(self, rate: float = 1.0) -> None:
+        super().__init__(0.5, 0.5, rate)
+
+
+class HypergeometricLoading(_UncertainLoading):
+    r"""The confluent hypergeometric law for υ: a beta density times :math:`e^{-\sigma \upsilon}`, with σ ≥ 0."""
+
+    def __init__(self, alpha: float, beta: float, sigma: float, rate: float = 1.0) -> None:
+        self.alpha, self.beta, self.rate = above("alpha", alpha), above("beta", beta), above("rate", rate)
+        self.sigma = above("sigma", sigma, or_equal=True)
+        self._total = float(hyp1f1(self.alpha, self.alpha + self.beta, -self.sigma))
+        if self._total < 1e-250:
+            raise ValueError(f"sigma = {sigma:g} with alpha = {alpha:g} is beyond double precision")
+
+    def _psi(self, u: Floats) -> Floats:
+        return _beta_average(self.alpha, self.beta, self.sigma + self.rate * u) / self._total
+
+    def _law(self) -> Any:
+        r"""Expanding :math:`e^{\sigma (1 - \upsilon)}` makes the law a mixture of beta(alpha, beta + k) over k."""
+        k = np.arange(int(self.sigma + 10 * math.sqrt(self.sigma) + 30))
+        return stats.rv_discrete(
+            values=(k, softmax(xlogy(k, self.sigma) - gammaln(k + 1) + betaln(self.alpha, self.beta + k)))
+        )
+
+    def _build(self, value: float) -> Model:
+        return BetaLoading(self.alpha, self.beta + value, self.rate)
+
+
+class Bivariate(ClosedForm):
+    r"""Both uncertain: υ has the beta(α − γ, β) law and, given υ, the rate is gamma with shape γ and rate συ.
+
+    .. math:: \psi(u) = \frac{\beta}{\alpha + \beta - \gamma} \left(\frac{\sigma}{\sigma + u}\right)^\gamma
+    """
+
+    def __init__(self, alpha: float, beta: float, gamma: float, sigma: float) -> None:
+        self.beta, self.gamma, self.sigma = above("beta", beta), above("gamma", gamma), above("sigma", sigma)
+        self.alpha = above("alpha", alpha, self.gamma)
+
+    def _law(self) -> Any:
+        return stats.beta(self.alpha - self.gamma, self.beta)
+
+    def _build(self, value: float) -> Model:
+        return GammaRate(self.gamma, 1 / (self.sigma * value), value / (1 - value))
+
+    def _psi(self, u: Floats) -> Floats:
+        return self.beta / (self.alpha + self.beta - self.gamma) * np.exp(-self.gamma * np.log1p(u / self.sigma))
+
+    def _deeper(self, u: Floats, y: Floats) -> Floats:
+        ratio = (self.sigma + u) / np.maximum(y, 1e-250 * (self.sigma + u))
+        return self._psi(u) * beta_saturation(self.alpha - self.gamma, self.beta + 1, self.gamma, ratio)
+
+
+class Ramsay(CramerLundberg):
+    r"""Pareto claims of mean 1, :math:`\bar F(x) = (1 + x/m)^{-(m+1)}`, with ψ from Ramsay's integral.
+
+    It is a `CramerLundberg` in every other respect. `Mixed` averages it over a law for the loading.
+
+    Examples
+    --------
+    >>> round(Ramsay(m=1, loading=0.1).ruin_probability(10), 8)
+    0.62712795
+    """
+
+    def __init__(self, m: int, loading: float) -> None:
+        self.m = count("m", m)
+        super().__init__(_pareto(self.m), loading)
+
+    __repr__ = Immutable.__repr__
+
+    def _curve(self, horizon: float, deficit: float = math.inf) -> Curve:
+        if min(horizon, deficit) < math.inf or self.loading <= 0:
+            return super()._curve(horizon, deficit)
+        return ramsay.curve(self.m, self.loading)
+
+
+@lru_cache(maxsize=16)
+def _pareto(m: int) -> ClaimLaw:
+    return as_law(stats.lomax(m + 1, scale=m), "claims")
