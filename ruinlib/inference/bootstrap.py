@@ -1,0 +1,94 @@
+"""How much ψ and the capital would move if another sample of claims had been observed."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ruinlib._checks import Floats, Seed, Values, count, real, reals, unwrap, warn
+from ruinlib._progress import progress
+from ruinlib.laws.empirical import Empirical
+from ruinlib.models.classical import CramerLundberg
+from ruinlib.solvers.inversion import Ultimate
+
+_TOLERANCE = 1e-4  # on ψ in each resample, far below the sampling error
+_DOMINANT = 0.1
+
+
+class Interval(NamedTuple):
+    """An estimate, and the ends of its percentile interval."""
+
+    estimate: Values
+    low: Values
+    high: Values
+
+
+@dataclass(frozen=True)
+class Bootstrap:
+    """The result of `bootstrap`."""
+
+    ruin_probability: Interval  #: For each `u`.
+    capital: Interval  #: For each `probability`. It is infinite where the premium leaves no net profit.
+    unprofitable: float  #: The share of resamples in which the premium leaves no net profit.
+
+
+def bootstrap(
+    model: CramerLundberg,
+    u: ArrayLike = (),
+    probability: ArrayLike = (),
+    *,
+    hold_premium: bool = False,
+    resamples: int = 1000,
+    level: float = 0.95,
+    rng: Seed = None,
+) -> Bootstrap:
+    """Percentile intervals for the ultimate ψ and the capital, from resampling the claim amounts.
+
+    No resample holds a claim above the largest one seen, so the intervals are too narrow for a heavy tail. An
+    `AccuracyWarning` says so when one claim makes up more than a tenth of the sum of squares. The intensity is
+    taken as known.
+
+    Parameters
+    ----------
+    model : CramerLundberg
+        A model with `Empirical` claims.
+    u, probability : array_like
+        The capitals at which ψ is wanted, and the targets for which the capital is wanted.
+    hold_premium : bool
+        If true, the premium stays fixed and the loading moves with each resample's mean: the view of an insurer
+        whose tariff is already set. If false, the loading stays fixed, and only the shape of the law is in doubt.
+    resamples, level, rng
+        The number of resamples, the coverage of the intervals, and the seed.
+    """
+    if not isinstance(model, CramerLundberg) or not isinstance(model.claims, Empirical):
+        raise ValueError(f"model must be a CramerLundberg with Empirical claims, not {model!r:.80}")
+    if not 0 < real("level", level) < 1:
+        raise ValueError(f"level must be between 0 and 1, not {level:g}")
+    u, probability, resamples = reals("u", u), reals("probability", probability), count("resamples", resamples, 2)
+    amounts, generator = model.claims.amounts, np.random.default_rng(rng)
+    psi, capital = model.ruin_probability(u), model.capital(probability)
+    if (share := 1 / np.sum((amounts / amounts.max()) ** 2)) > _DOMINANT:
+        warn(f"the largest claim is {share:.0%} of the sum of squares, so the intervals are likely to be too narrow")
+
+    psis, capitals = np.ones((resamples, u.size)), np.full((resamples, probability.size), math.inf)
+    capitals[:, probability.ravel() == 1], solvent, unprofitable = 0, u.ravel() >= 0, 0
+    for i in progress(range(resamples), resamples, "resampling"):
+        drawn = generator.choice(amounts, amounts.size)
+        if not drawn.any():
+            psis[i, solvent], capitals[i] = 0, 0
+            continue
+        loading = model.premium_rate / (model.intensity * drawn.mean()) - 1 if hold_premium else model.loading
+        if loading <= 0:
+            unprofitable += 1
+            continue
+        curve = Ultimate(Empirical(drawn), loading, math.inf, _TOLERANCE)
+        psis[i, solvent] = curve(u.ravel()[solvent])[0].clip(0, 1)
+        capitals[i] = [model._capital(curve, p, guess) for p, guess in zip(probability.flat, np.ravel(capital))]
+
+    def interval(estimate: Floats, draws: Floats) -> Interval:
+        ends = np.sort(draws, axis=0)[np.round(np.array([1 - level, 1 + level]) / 2 * (resamples - 1)).astype(int)]
+        return Interval(estimate, *(unwrap(end.reshape(np.shape(estimate))) for end in ends))
+
+    return Bootstrap(interval(psi, psis), interval(capital, capitals), unprofitable / resamples)

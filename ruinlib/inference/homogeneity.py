@@ -1,0 +1,144 @@
+"""Likelihood-ratio tests of one exponential law against a mixture. Neither depends on the unit of money."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import minimize_scalar
+from scipy.special import loggamma
+
+from ruinlib._checks import Floats, Seed, real, vector
+from ruinlib._progress import progress
+from ruinlib.solvers.fourier import Complexes, taper
+from ruinlib.solvers.roots import increasing_root
+
+REPLICATES = 2**16  # which holds the standard error of a simulated p-value below 0.002
+
+
+@dataclass(frozen=True)
+class HomogeneityResult:
+    """The outcome of a test. It unpacks as ``statistic, pvalue``, like those of `scipy.stats`."""
+
+    statistic: float  #: −ln Λ. Large values speak against a single exponential law.
+    pvalue: float  #: The chance of a statistic as large, in an exponential sample of the same size.
+    standard_error: float  #: The Monte Carlo error of the p-value, or 0 if it was not simulated.
+    _upper_quantile: Callable[[float], float] = field(repr=False, compare=False)
+
+    def __iter__(self) -> Iterator[float]:
+        return iter((self.statistic, self.pvalue))
+
+    def critical_value(self, level: float = 0.05) -> float:
+        """The statistic above which the test rejects at this `level`, from 0.0001 to 0.9999."""
+        if not 1e-4 <= real("level", level) <= 1 - 1e-4:
+            raise ValueError(f"level must be from 0.0001 to 0.9999, not {level:g}")
+        return float(self._upper_quantile(level))
+
+
+def _relative(sample: ArrayLike) -> Floats:
+    values = vector("sample", sample, 2, positive=True)
+    values = values / values.max()
+    return values / values.mean()
+
+
+def elrh_test(sample: ArrayLike, rng: Seed = None) -> HomogeneityResult:
+    r"""Test one exponential law against a separate mean for every claim.
+
+    .. math:: -\ln \Lambda = N \ln \bar y - \sum_i \ln y_i
+
+    The p-value is exact to 1e-9, from the Laplace transform of the null law, so `rng` is not used. Below 1e-9 it is
+    an upper bound. A p-value near 1 means that the sample is too regular to be exponential.
+
+    Examples
+    --------
+    >>> result = elrh_test([0.1, 0.2, 0.4, 0.9, 30.0])
+    >>> round(result.statistic, 3), round(result.pvalue, 4)
+    (10.751, 0.0008)
+    """
+    values = _relative(sample)
+    statistic = float(np.sum(values - 1 - np.log(values)))
+    return HomogeneityResult(statistic, _elrh_tail(values.size, statistic), 0.0, partial(_elrh_quantile, values.size))
+
+
+def _binet(z: Complexes) -> Complexes:
+    """What Stirling's formula leaves out of log Γ(z)."""
+    series = np.polyval([1 / 1188, -1 / 1680, 1 / 1260, -1 / 360, 1 / 12, 0], 1 / z**2) * z
+    return np.where(np.abs(z) > 15, series, loggamma(z) - (z - 0.5) * np.log(z) + z - math.log(2 * math.pi) / 2)
+
+
+def _elrh_log_transform(n: int, s: ArrayLike) -> Complexes:
+    r"""The log of :math:`E \Lambda^s = n^{ns} \Gamma(n) \Gamma(1+s)^n / \Gamma(n + ns)`, from the Dirichlet law."""
+    z, one = 1 + np.asarray(s, dtype=complex), np.ones((), complex)
+    return (1 - n) / 2 * np.log(z) + n * (_binet(z) - _binet(one)) - _binet(n * z) + _binet(n * one)
+
+
+def _elrh_tail(n: int, statistic: float) -> float:
+    if statistic < 1e-28:
+        return 1.0
+    chernoff = minimize_scalar(lambda s: _elrh_log_transform(n, s).real + s * statistic, bounds=(-1 + 1e-9, 0)).fun
+    if chernoff < math.log(1e-9):
+        return math.exp(chernoff)
+    terms = 256 + int(40 * math.sqrt(n))
+    s = (24 + 2j * np.pi * np.arange(terms)) / (4 * statistic)
+    series = (np.exp(_elrh_log_transform(n, s) + s * statistic) / s).real * taper(terms)
+    below = (2 * series.sum() - series[0]) / (4 * statistic)
+    return float(np.clip(1 - below, 1e-9, 1))
+
+
+def _elrh_quantile(n: int, level: float) -> float:
+    return increasing_root(lambda statistic: level - _elrh_tail(n, statistic), n / 2, rtol=1e-10)
+
+
+def elr2_test(sample: ArrayLike, rng: Seed = None) -> HomogeneityResult:
+    r"""Test one exponential law against two groups of claims, each with its own mean.
+
+    .. math:: -\ln \Lambda = \max \left\{ N \ln \bar y - K \ln \bar y_1 - (N - K) \ln \bar y_2 \right\}
+
+    The maximum is over all partitions. It falls on a split of the sorted sample, so it costs O(N log N). The p-value
+    comes from 65,536 simulated samples of the same size, seeded by `rng`; its standard error is below 0.002.
+
+    Examples
+    --------
+    >>> result = elr2_test([0.1, 0.2, 0.4, 0.9, 30.0], rng=1)
+    >>> round(result.statistic, 3), result.pvalue < 0.01
+    (9.483, True)
+    """
+    values = np.sort(_relative(sample))
+    n = values.size
+    statistic = max(float(_best_split(np.arange(1, n), np.cumsum(values)[:-1] / n, n)), 0.0)
+    null = _elr2_null(n, np.random.default_rng(rng))
+    pvalue = (1 + int(np.sum(null >= statistic))) / (1 + REPLICATES)
+    error = math.sqrt(pvalue * (1 - pvalue) / REPLICATES)
+    return HomogeneityResult(statistic, pvalue, error, partial(_empirical_quantile, null))
+
+
+def _empirical_quantile(null: Floats, level: float) -> float:
+    return float(np.quantile(null, 1 - level))
+
+
+def _best_split(counts: np.ndarray, shares: Floats, n: int) -> Floats:
+    """The largest log likelihood ratio, where the smallest `counts` claims hold these `shares` of the total."""
+    return np.max(
+        -counts * np.log(shares * (n / counts)) - (n - counts) * np.log((1 - shares) * (n / (n - counts))), axis=-1
+    )
+
+
+def _elr2_null(n: int, rng: np.random.Generator) -> Floats:
+    """Draw the statistic under the null, from the spacings of a sorted exponential sample, which need no sort.
+
+    Above 400 claims, the spacings are drawn in runs of √n / 4, and only splits between runs are tried. That moves
+    a p-value by less than 0.0005, and makes the cost grow like √n.
+    """
+    starts = np.arange(0, n, int(math.sqrt(n) / 4) if n > 400 else 1)
+    lengths = np.diff(starts, append=n)
+    weights = np.add.reduceat(1 / np.arange(n, 0, -1), starts) / lengths
+    batches = np.array_split(np.arange(REPLICATES), 1 + REPLICATES * starts.size // 2**17)
+    null = np.empty(REPLICATES)
+    for batch in progress(batches, len(batches), "simulating the null law"):
+        spacings = rng.standard_gamma(lengths, (batch.size, starts.size))
+        totals = np.cumsum(spacings, axis=1)
+        smallest = totals[:, :-1] - (n - starts[1:]) * np.cumsum(spacings * weights, axis=1)[:, :-1]
+        null[batch] = _best_split(starts[1:], np.maximum(smallest / totals[:, -1:], 1e-300), n)
+    return null
