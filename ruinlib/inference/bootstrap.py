@@ -14,7 +14,6 @@ from ruinlib.models.classical import CramerLundberg
 from ruinlib.solvers.inversion import Ultimate
 
 _TOLERANCE = 1e-4  # on ψ in each resample, far below the sampling error
-_DOMINANT = 0.1
 
 
 class Interval(NamedTuple):
@@ -47,8 +46,8 @@ def bootstrap(
     """Percentile intervals for the ultimate ψ and the capital, from resampling the claim amounts.
 
     No resample holds a claim above the largest one seen, so the intervals are too narrow for a heavy tail. An
-    `AccuracyWarning` says so when one claim makes up more than a tenth of the sum of squares. The intensity is
-    taken as known.
+    `AccuracyWarning` says so when one claim makes up over a tenth of the sum of squares, and far more than it would
+    in an exponential sample. The intensity is taken as known.
 
     Parameters
     ----------
@@ -69,7 +68,8 @@ def bootstrap(
     u, probability, resamples = reals("u", u), reals("probability", probability), count("resamples", resamples, 2)
     amounts, generator = model.claims.amounts, np.random.default_rng(rng)
     psi, capital = model.ruin_probability(u), model.capital(probability)
-    if (share := 1 / np.sum((amounts / amounts.max()) ** 2)) > _DOMINANT:
+    usual = (math.log(amounts.size) + np.euler_gamma) ** 2 / (2 * amounts.size)  # in an exponential sample
+    if (share := 1 / np.sum((amounts / amounts.max()) ** 2)) > np.clip(2.5 * usual, 0.1, 0.6):
         warn(f"the largest claim is {share:.0%} of the sum of squares, so the intervals are likely to be too narrow")
 
     psis, capitals = np.ones((resamples, u.size)), np.full((resamples, probability.size), math.inf)

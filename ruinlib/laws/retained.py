@@ -62,6 +62,11 @@ class Retained(ClaimLaw):
 
     def _check_reach(self, r: float) -> None:
         if self.retention > self.share * self.law._table.end:
+            if r > 0 and self._capped and self.law._mgf_end[0] == 0:
+                raise ValueError(
+                    f"the mgf of {self!r} depends on claims beyond {self.law._table.end:.3g}, which are too rare to "
+                    "evaluate; lower the retention, or use ruin_probability"
+                )
             self.law._check_reach(r * self.share)
 
     def _far_rule(self) -> tuple[Floats, Floats] | None:

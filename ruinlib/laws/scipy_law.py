@@ -71,7 +71,10 @@ class ScipyLaw(ClaimLaw):
                 index = max(float(before - at) / math.log(16) - 1, 1e-9)
                 masses[-1] += math.exp(at) * values[-1] / index
         if abs(masses.sum() - 1) > 1e-7 or not values.any():
-            raise ValueError(f"{self} must have its mass within 1e12 steps of its start, and not all of it at zero")
+            raise ValueError(
+                f"the masses of {self} must sum to 1 within 1e-7, and not all lie at zero; "
+                f"they sum to {masses.sum():.9g}"
+            )
         return steps(values, masses, index)
 
     def _sf(self, x: Floats) -> Floats:

@@ -4,8 +4,10 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
+from scipy.optimize import bisect
 
 from ruinlib._checks import Floats
 from ruinlib.laws.piecewise import Piecewise, gauss
@@ -69,30 +71,50 @@ def tabulate(logpdf: Function, sf: Function, support: tuple[float, float], quant
     """Tabulate a continuous law whose mass lies about `quantiles`, some `scale` above the start of its support.
 
     Integrating the density from the right keeps the far tail exact even where `sf` is computed as 1 − cdf.
-    If the density does not integrate to one, it has a pole or a spike that was missed, and `sf` is used instead.
+    If the density does not integrate to one, `sf` shows where the missing mass is, and a panel edge is put there.
+    If that does not help, the density has a pole, and `sf` itself is tabulated.
     """
     low, high = support
     first = max(scale * 2.0**-50, low * 2.0**-49)
-    doubling = low + first * 2.0 ** np.arange(251)
-    end, index, beyond = (high, math.inf, 0.0) if high < doubling[-1] else _far_end(logpdf, doubling, quantiles, scale)
-    octaves = np.concatenate([np.arange(0, 40, 2), np.arange(40, math.log2((end - low) / first), 0.7)])
-    edges = np.concatenate([low + first * 2.0**octaves, quantiles, [end]])
-    edges = np.unique(edges[(edges >= low + first) & (edges <= end)])
-    if edges.size < 2:
-        raise ValueError("the law is too narrow for double precision; use Empirical for a constant")
+    doubling, expected = low + first * 2.0 ** np.arange(251), float(sf(np.array([low + first]))[0])
 
     def density(x: Floats) -> Floats:
         values = np.exp(logpdf(x))
         return np.where(np.isfinite(values), values, 0.0)
 
-    table = Piecewise.fit(density, edges).tail_integral(beyond)
-    total, expected = table.first, float(sf(edges[:1])[0])
-    if abs(total - expected) <= 1e-12 * expected:
-        table = Piecewise(table.edges, table.powers * (expected / total))
+    missing = math.inf
+    while True:
+        end, index, beyond = (
+            (high, math.inf, 0) if high < doubling[-1] else _far_end(logpdf, doubling, quantiles, scale)
+        )
+        octaves = np.concatenate([np.arange(0, 40, 2), np.arange(40, math.log2((end - low) / first), 0.7)])
+        edges = np.concatenate([low + first * 2.0**octaves, quantiles, [end]])
+        edges = np.unique(edges[(edges >= low + first) & (edges <= end)])
+        if edges.size < 2:
+            raise ValueError("the law is too narrow for double precision; use Empirical for a constant")
+        table = Piecewise.fit(density, edges).tail_integral(beyond)
+        before, missing = missing, expected - table.first
+        if high < math.inf or not 1e-12 * expected < missing < before - 1e-12:
+            break
+        quantiles = np.append(quantiles, _locate(sf, table, missing / 2, doubling))
+    if abs(missing) <= 1e-12 * expected:
+        table = Piecewise(table.edges, table.powers * (expected / table.first))
     else:
         table = Piecewise.fit(_spliced(sf, table, high), edges, noise=3e-16 if high < math.inf else 0.0)
     table = table.preceded_by(low, 1.0, expected)
     return Table(table.preceded_by(0.0, 1.0, 1.0) if low > 0 else table, index)
+
+
+def _locate(sf: Function, integrated: Piecewise, level: float, probes: Floats) -> float:
+    """A point at which the excess of `sf` over the `integrated` density falls through `level`."""
+
+    def above(x: float) -> float:
+        return float((sf(np.array([x])) - integrated(np.array([x])))[0]) - level
+
+    for left, right in pairwise(probes):
+        if above(right) <= 0:
+            return bisect(above, left, right, xtol=1e-12 * right)
+    return float(probes[0])
 
 
 def _spliced(sf: Function, integrated: Piecewise, high: float) -> Function:

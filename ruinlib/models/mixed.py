@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
-from scipy.special import logit
+from scipy.special import expit, logit
 
 from ruinlib._checks import Floats
 from ruinlib.models.base import Model, SurplusPath
@@ -74,12 +74,24 @@ class Mixture(Model):
     def _path(self, u: float, horizon: float, rng: np.random.Generator) -> SurplusPath:
         return self._scenario(rng.random(), rng)._path(u, horizon, rng)
 
+    def _strata(self, count: int) -> Floats:
+        """Probabilities that cut the parameter's law into from `count` to twice as many strata.
+
+        A jump or a rare disaster inside one stratum would escape its few draws, and so the standard error. Hence
+        the edges at atoms and where net profit fails, and those that reach far into both tails.
+        """
+        atoms = self._parameter.atoms
+        special = expit(self._edges) if atoms is None else np.cumsum(atoms[1])[:-1].clip(0, 1)
+        tails = expit(np.linspace(-27, 27, count // 2))
+        body = np.sin(np.linspace(0, math.pi / 2, count + 1)) ** 2
+        return np.unique(np.concatenate([body, tails, special[: count // 2]]))
+
     def _simulate(
         self, u: Floats, horizon: float, paths: int, rng: np.random.Generator, workers: batches.Workers
     ) -> tuple[Floats, Floats]:
         draws = min(_DRAWS, paths)
-        strata = min(math.ceil(0.8 * math.sqrt(paths)), paths // draws, 4096)
-        edges = np.sin(np.linspace(0, math.pi / 2, strata + 1)) ** 2  # narrowest in the tails, where ruin hides
+        edges = self._strata(min(math.ceil(0.8 * math.sqrt(paths)), paths // (2 * draws) or 1, 4096))
+        strata = edges.size - 1
         points = (edges[:-1, None] + np.diff(edges)[:, None] * rng.random((strata, draws))).ravel()
         sizes = paths // points.size + (np.arange(points.size) < paths % points.size)
         inner = np.random.default_rng(rng.integers(2**63))
@@ -87,7 +99,7 @@ class Mixture(Model):
         def jobs() -> Iterator[tuple[Estimator, int]]:
             for point, size in zip(points, sizes.tolist()):
                 estimator = self._scenario(point, inner)._estimator(u, horizon)
-                batches.check_size(estimator, paths)
+                batches.check_size(estimator, 100 * size)
                 yield estimator, size
 
         sums = np.array([tally[0] for tally in batches.run(jobs(), points.size, rng, workers)])
@@ -125,7 +137,7 @@ class ClosedForm(Mixture):
 
     @property
     def floor(self) -> float:
-        """The limit of ψ(u): the chance that the premium does not cover the expected claims."""
+        """The limit of ψ(u), which is the chance that the premium does not cover the expected claims."""
         return 0.0
 
 
@@ -136,13 +148,13 @@ class Mixed(Mixture):
 
     Where the net profit condition fails, ψ(u | v) is 1, so ψ falls to a floor rather than to 0. The result cannot
     be more accurate than the models that are mixed. `simulate` draws the parameter by stratified sampling, about
-    a thousand times for 100,000 paths.
+    1,500 times for 100,000 paths.
 
     Parameters
     ----------
     build : callable
         Takes a value of the parameter and returns a model. It must accept every value inside the support of `law`,
-        however extreme.
+        however extreme. Between kinks the model should vary smoothly: a narrow window of other behaviour can be missed.
     law : law
         The parameter's law: a ruinlib law or any `scipy.stats` distribution, continuous or discrete.
 

@@ -168,7 +168,7 @@ class SparreAndersen(Renewal):
         if self.loading <= 0 and deficit == math.inf and not self._safe:
             return constant(1.0)
         law, start, defect, error = self._ladder
-        return phase_type.curve(law, start, defect, deficit, error + (1e-15 / self.loading if defect else 0))
+        return phase_type.curve(law, start, defect, deficit, error)
 
     def _accuracy(self, horizon: float) -> float:
         return 1e-9

@@ -67,6 +67,8 @@ def finite_horizon(law: ClaimLaw, loading: float, claims: float, beyond: Curve) 
     if not span:
         return None
     rate, steps = span / law.mean / (1 + loading), claims * (1 + loading) * law.mean / span  # claims per step
+    paid = law._table.sf.first  # claims of zero change nothing, and are not counted
+    rate *= paid
     if steps > MOST_STEPS or rate > 30:
         return None
     counts, whole = np.arange(int(poisson.isf(1e-14, rate)) + 1), int(steps)
@@ -75,7 +77,7 @@ def finite_horizon(law: ClaimLaw, loading: float, claims: float, beyond: Curve) 
     def walk(reach: int) -> tuple[Floats, Floats]:
         """Ruin from each whole capital below `reach`, given the claims in the first and last part-steps."""
         length = reach + whole + 2
-        single, sums = -np.diff(law._sf((np.arange(length) + 0.5) * span), prepend=1), [np.eye(1, length)[0]]
+        single, sums = -np.diff(law._sf((np.arange(length) + 0.5) * span) / paid, prepend=1), [np.eye(1, length)[0]]
         for _ in counts[1:]:
             sums.append(fftconvolve(sums[-1], single)[:length])
         totals = np.array(sums)

@@ -19,13 +19,14 @@ from ruinlib.solvers.roots import laplace_root
 
 
 def curve(law: MatrixLaw, start: Floats, defect: float, deficit: float, error: float = 0.0) -> Curve:
-    """G(u, deficit) from the ladder heights' `start`, which falls short of one by `defect`."""
+    """G(u, deficit) from the ladder heights' `start`, which falls short of one by `defect` and has this `error`."""
     chain, end = _ladder_chain(law, start, defect), law._chain.absorbed_by(deficit)
 
     def evaluate(u: Floats) -> tuple[Floats, Floats]:
         if defect == 0:  # the chain settles instead of dying out, long before this
             u = np.minimum(u, 1e30 * law.mean)
-        return chain.evolve(start, u, end), np.full(u.shape, error)
+        drift = error and 1e-15 * np.minimum(u / law.mean, 1 / (defect or math.inf))  # from rounding in the defect
+        return chain.evolve(start, u, end), np.full(u.shape, error + drift)
 
     return evaluate
 
@@ -69,4 +70,4 @@ def renewal_ladder(law: MatrixLaw, waits: ClaimLaw, premium_rate: float, root: f
         if step < 1e-14 or last <= step < 1e-12:
             break
         last = step
-    return start, defect, 100 * step + float(np.abs(image - start).sum())
+    return start, defect, 1e-15 + 100 * step + float(np.abs(image - start).sum())

@@ -34,7 +34,7 @@ def beta_saturation(a: float, b: float, power: float, z: Floats) -> Floats:
     large z when a is near an integer.
     """
     spread, mode = math.sqrt(1 / a + 1 / b), math.log(a / b)
-    step = min(0.4, spread / 2, 1 / math.sqrt(power))
+    step = min(0.25, spread / 2, 1 / math.sqrt(power))
     t = np.arange(
         mode - min(36 / a + 9 * spread, 36 / (a + power) + 9 * spread + max(math.log(z.max()) + mode, 0)),
         mode + 36 / b + 9 * spread,

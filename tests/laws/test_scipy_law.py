@@ -119,3 +119,11 @@ def test_unusable_laws_are_refused(claims, message):
 def test_unusable_amounts_are_refused(amounts, message):
     with pytest.raises(ValueError, match=message):
         rl.Empirical(amounts)
+
+
+@pytest.mark.parametrize("weight", [1e-4, 1e-9])
+def test_rare_catastrophes_far_beyond_the_other_claims_are_found(weight):
+    parts = [GAMMA(a=2.0), stats.Uniform(a=1e4, b=1.2e4), stats.exp(stats.Normal(mu=15, sigma=0.005))]
+    dist = stats.Mixture(parts, weights=[1 - 2 * weight, weight, weight])
+    exact = 2 + weight * (1.1e4 + math.exp(15 + 0.005**2 / 2) - 4)
+    assert as_law(dist, "claims").mean == pytest.approx(exact, rel=1e-9)

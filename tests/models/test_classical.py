@@ -162,3 +162,13 @@ MODEL = rl.CramerLundberg(rl.Exponential(), 0.1)
 def test_bad_input_names_the_argument(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_a_retention_beyond_the_table_gives_no_false_adjustment_coefficient():
+    with pytest.raises(ValueError, match="lower the retention"):
+        rl.CramerLundberg(stats.lomax(2.5), 0.2).reinsured(1e40).adjustment_coefficient()
+
+
+def test_claims_of_zero_only_slow_the_clock():
+    exact = rl.CramerLundberg(rl.Empirical([7]), 0.2).ruin_probability(9, 2)
+    assert rl.CramerLundberg(rl.Empirical([0] * 99 + [7]), 0.2).ruin_probability(9, 200) == pytest.approx(exact)

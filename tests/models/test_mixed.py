@@ -57,3 +57,17 @@ def test_a_bad_build_is_named():
         rl.Mixed(rl.Exponential, stats.uniform()).ruin_probability(1)
     with pytest.raises(ValueError, match=r"build failed at -\d"):
         rl.Mixed(by_loading, stats.norm()).ruin_probability(1)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_simulation_sees_a_tiny_floor_and_a_rare_atom(seed):
+    rare = rl.Mixed(by_loading, stats.rv_discrete(values=([-0.1, 0.5], [0.0123, 0.9877])))
+    for model in rl.dependence.ParetoArrivals(20, 20, 1, 2.5), rare:
+        result = model.simulate(50, paths=20_000, rng=seed)
+        assert abs(result.estimate - model.ruin_probability(50)) < 4 * result.standard_error + 1e-15
+
+
+def test_mixing_a_renewal_model_across_the_edge_of_net_profit():
+    renewal = rl.Mixed(lambda c: rl.SparreAndersen(rl.Exponential(), rl.Exponential(), c), stats.uniform(0.9, 0.6))
+    exact = rl.Mixed(by_loading, stats.uniform(-0.1, 0.6)).ruin_probability(10)
+    assert renewal.ruin_probability(10) == pytest.approx(exact, abs=1e-9)

@@ -57,7 +57,9 @@ def test_kummer_forms_keep_relative_accuracy(u):
     )
 
 
-@pytest.mark.parametrize(("a", "b", "g"), [(1.21, 11.79, 0.03), (2.03, 1, 0.03), (0.11, 0.5, 0.1), (90, 200, 40)])
+@pytest.mark.parametrize(
+    ("a", "b", "g"), [(1.21, 11.79, 0.03), (2.03, 1, 0.03), (0.11, 0.5, 0.1), (90, 200, 40), (1.289, 432, 0.179)]
+)
 @pytest.mark.parametrize(("u", "y"), [(0, 1e-6), (3, 2), (1e6, 1), (0, 1e9)])
 def test_bivariate_severity_against_mpmath(a, b, g, u, y):
     z, model = mp.mpf(3 + u) / y, mixtures.Bivariate(a, b, g, 3)

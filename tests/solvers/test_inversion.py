@@ -82,6 +82,6 @@ def test_a_missed_accuracy_warns(monkeypatch):
 def test_capital_in_a_very_heavy_tail():
     model = rl.CramerLundberg(stats.lomax(1.1), 0.1)
     u = model.capital(0.005)
-    exact = by_inversion(lambda s: 11 * mp.exp(s) / 10 * mp.expint(mp.mpf(11) / 10 + 1, s), 10, 0.1, u, digits=80)
+    exact = by_inversion(lambda s: 11 * mp.exp(s) / 10 * mp.expint(mp.mpf(11) / 10 + 1, s), 10, 0.1, u, digits=45)
     assert u > 1e30
     assert exact == pytest.approx(0.005, abs=1e-10)
