@@ -53,6 +53,7 @@ VARIANTS = {
     "American": "Date,Amount\n" + rows(lambda d, x: f'{d.month}/{d.day}/{d.year} 1:30 PM,"${x:,.2f}"'),
     "month names": "date,loss\n" + rows(lambda d, x: f'"{d:%A, %B %d, %Y}",{x:.8E}'),
     "short month names": "loss,date\n" + rows(lambda d, x: f"{x},{d:%d-%b-%y}"),
+    "dotted times": "date;loss\n" + rows("{:%d.%m.%Y} 14.30;{}".format),
     "timestamps": "when,loss\n" + rows("{}T23:30:00+01:00,{}".format),
     "serial days": "date,loss\n" + rows(lambda d, x: f"{(d - datetime.date(1899, 12, 30)).days},{x}"),
     "other columns": "Claim No,date,note,loss\n" + rows(lambda d, x: f'{d.day * 7},{d},"a, b\nc",{x}'),
@@ -167,6 +168,19 @@ def test_a_bad_row_is_reported_with_its_line(read, row, cause, line):
     ("text", "message"),
     [
         ("", "no amounts"),
+        ("Claim,Amount\nA,100\nB,300\nC,410\nTotal claims,810\nAverage,270\n", r"skip_lines=\[5, 6\]"),
+        ("Area,Amount\nN,1\nN,4\nN Total,5\nS,2\nS,7\nS Total,9\nGrand Total,14\n", r"skip_lines=\[4, 7, 8\]"),
+        ("loss\n1\n4\n5\n2\n7\n9\n14\n", "line 8.*totals"),
+        ("Age,Amount\n51,1.2M\n32,3.4M\n42,5.4M\n", "column="),
+        ("Age,Loss per year\n51,12\n32,34\n42,54\n", "column="),
+        ("Name,Amount,Note\nA,1,250.50,\nB,300.25,\nC,410.00,\n", "line 2: there are more cells|column="),
+        ("Id,Name,Amount,Note\n1,Kim,70,\n2,Lee, 3,900,\n3,Ng,5,x\n4,Po,8,y\n", "line 3: there are more cells"),
+        ("Date  Amount  Id\n2020-01-15  5  1\n2020-01-16     2\n2020-01-17  9  3\n", "line 3"),
+        ("Name,Paid amount\nSmith,open\nJones,100\nLee,250\nKim,75\n", "line 2"),
+        ("Claim amount\n12 k\n100.5\n7\n", "line 2"),
+        ('Note\tAmount\n"\t100\n"\t200\nfire\t300\nx\t450\n', "line 2: a quotation mark"),
+        ("Name,2020\nA,100\nB,250\nC,75\n", "line 1 may be a header"),
+        ("Amount,Currency\n100,EUR\n250,EUR\n75,JPY\n", "line 4: the currency"),
         ("date,loss\n", "no amounts"),
         ("loss\npending\n1.5\n2.5\n", "line 2"),
         ("n/a\n1.5\n2.5\n", "line 1"),
@@ -189,3 +203,12 @@ def test_a_missing_column_and_a_huge_file(read, tmp_path):
         file.truncate(10**9)
     with pytest.raises(ValueError, match="limit is 100 MB"):
         rl.read_claims(tmp_path / "huge.csv")
+
+
+def test_a_formula_without_a_stored_value_is_reported(tmp_path):
+    book = openpyxl.Workbook()
+    for value in "Amount", 100, "=100*2", 50:
+        book.active.append([value])
+    book.save(tmp_path / "claims.xlsx")
+    with pytest.raises(ValueError, match="line 3: the amount is not a number"):
+        rl.read_claims(tmp_path / "claims.xlsx")

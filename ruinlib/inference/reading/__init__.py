@@ -1,7 +1,7 @@
 """From a file as someone saved it to amounts and dates. Nothing is guessed or dropped in silence."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -29,7 +29,7 @@ def read_claims(
     delimiter: str | None = None,
     encoding: str | None = None,
     sheet: str | int | None = None,
-    skip_lines: Iterable[int] = (),
+    skip_lines: Sequence[int] = (),
     check_totals: bool = True,
 ) -> Claims:
     """Read claims from a CSV, TSV, plain text or xlsx file. It needs pandas, and openpyxl for xlsx.
@@ -58,7 +58,7 @@ def read_claims(
         Needed only for a name or currency sign in a code page other than Windows-1252.
     sheet : str or int, optional
         The worksheet, if several hold numbers.
-    skip_lines : iterable of int
+    skip_lines : sequence of int
         Line numbers, from 1, to leave out.
     check_totals : bool
         False accepts a row that looks like a total as a claim.
@@ -70,7 +70,7 @@ def read_claims(
     path = Path(path).expanduser()
     try:
         cells = files.read_cells(path, delimiter, decimal, encoding, sheet)
-        body = layout.find_body(cells.drop(index=list(skip_lines), errors="ignore"), column)
+        body = layout.find_body(cells.drop(index=np.ravel(skip_lines).tolist(), errors="ignore"), column)
         amount_column, date_column = layout.choose_columns(body, column, dates)
         return Claims(*records.parse(body, amount_column, date_column, decimal, dayfirst, check_totals))
     except ValueError as error:

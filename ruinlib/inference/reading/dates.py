@@ -14,7 +14,7 @@ _MONTHS = (
     "aug aoû aou ago|sep set|oct okt ott out|nov|dec dez des déc dic"
 )
 _NUMBERS = {start: number for number, starts in enumerate(_MONTHS.split("|"), 1) for start in starts.split()}
-_TIME = re.compile(r"[T ,]+\d{1,2}:\d\d[^\n]*")
+_TIME = re.compile(r"[T ,]+\d{1,2}:\d\d[^\n]*|(?<=\.\d{4}) \d\d?\.[0-5]\d(?:\.\d\d)?(?![^\n])")
 _FILLER = re.compile(r"(?<=\d)(?:st|nd|rd|th|er)\b|\b(?:of|de|(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*)\b|[年月]|日")
 _NUMERIC = re.compile(r"(\d{1,4})([-/. ]) ?(\d{1,2})\2 ?(\d{1,4})\.?")
 ORDERS = ("dmy", "mdy", "ymd")

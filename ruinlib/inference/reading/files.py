@@ -18,7 +18,7 @@ from ruinlib.inference.reading.amounts import EXACT, is_amount
 from ruinlib.inference.reading.dates import is_date
 
 MOST_BYTES, MOST_CELLS = 100 * 10**6, 5 * 10**7
-MISSING = "\x03"  # a row that holds nothing but "", which is how an empty amount is saved in a file of one column
+MISSING = "\x03"  # an empty cell that counts: alone in its row as "", or beyond the usual number of cells
 _WIDE, _NARROW = r"\s{2,}", r"[ \t]+"
 
 
@@ -79,10 +79,17 @@ def _rows(text: str, delimiter: str, strict: bool = True) -> Iterator[tuple[int,
     reader, line = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=strict), 1
     try:
         for row in reader:
+            if strict and reader.line_num > line and any(_swallows(cell, delimiter, len(row)) for cell in row):
+                raise csv.Error(f"it runs on to line {reader.line_num}, over what looks like another claim")
             yield line, row
             line = reader.line_num + 1
     except csv.Error as error:
         raise ValueError(f"line {line}: a quotation mark is not closed properly ({error})") from None
+
+
+def _swallows(cell: str, delimiter: str, width: int) -> bool:
+    pieces = [piece.strip() for piece in re.split(f"[\n{re.escape(delimiter)}]", cell)]
+    return "\n" in cell and cell.count(delimiter) >= width - 1 and any(is_amount(p) or is_date(p) for p in pieces)
 
 
 def _delimited(text: str, delimiter: str | None, decimal: str | None) -> pd.DataFrame:
@@ -106,6 +113,13 @@ def _delimited(text: str, delimiter: str | None, decimal: str | None) -> pd.Data
         )
     grid = np.full((len(lines), width), "", dtype=object)
     grid[np.arange(width) < np.array(widths, dtype=int)[:, None]] = [cell.strip().replace("\n", " ") for cell in cells]
+    sizes, filled = np.array(widths, dtype=int), (grid != "").any(axis=1)
+    usual = int(np.median(sizes[filled])) if filled.any() else 0
+    long = np.flatnonzero(filled & (sizes > usual))
+    grid[long, sizes[long] - 1] = [cell or MISSING for cell in grid[long, sizes[long] - 1]]
+    if delimiter in (_WIDE, _NARROW):  # a blank cannot be seen, and would move its neighbour into its place
+        for i in np.flatnonzero(filled & (sizes < usual) & (np.cumsum(sizes == usual) > 0)):
+            grid[i] = [f"{' '.join(grid[i]).strip()} (a cell is missing)"] + [""] * (width - 1)
     return pd.DataFrame(grid, index=lines, dtype=object)
 
 
@@ -164,7 +178,8 @@ def _splits_numbers(lines: list[str], numbers: list[str], delimiter: str, name: 
 
 def _worksheet(data: bytes, sheet: str | int | None) -> pd.DataFrame:
     try:
-        _check_size(sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist()))
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        _check_size(sum(member.file_size for member in archive.infolist()))
         book = pd.read_excel(io.BytesIO(data), None, header=None, dtype=object, na_filter=False, engine="openpyxl")
     except (zipfile.BadZipFile, KeyError, OSError, SyntaxError):
         raise ValueError("this is not an xlsx workbook, or it is damaged") from None
@@ -177,7 +192,14 @@ def _worksheet(data: bytes, sheet: str | int | None) -> pd.DataFrame:
     if len(found) != 1:
         cause = f"several sheets hold numbers, {found}" if found else f"there is no sheet {sheet!r} among {names}"
         raise ValueError(f"{cause}; choose one with sheet=")
-    return grids[found[0]]
+    grid = grids[found[0]]
+    if any(re.search(rb"</f>(<v ?/>|<v></v>|</c>)", archive.read(n)) for n in archive.namelist() if "worksheets/" in n):
+        options = {"engine": "openpyxl", "engine_kwargs": {"data_only": False}}  # a formula saved without its value
+        typed = pd.read_excel(io.BytesIO(data), found[0], header=None, dtype=object, na_filter=False, **options)
+        typed = typed.map(_cell_text).astype(object).set_axis(typed.index + 1)
+        grid = grid.reindex_like(typed).fillna("").astype(object)
+        grid = grid.where((grid != "") | typed.map(lambda formula: '""' in formula), typed)
+    return grid
 
 
 def _cell_text(value: object) -> str:

@@ -18,10 +18,13 @@ _DATE_NAME = re.compile(
     r"(?<![a-z])(date|dato|datum|fecha|day|time|timestamp)s?$|^(date|dato|datum|fecha)|(claim|loss|skade|schaden)s?dat"
 )
 _LABEL_NAME = re.compile(
-    r"(?<![a-z])(id|no|nr|num|number|index|row|ref|code|zip|year|yr|month|jahr|år)\.?$|#|^unnamed|^policy$"
+    r"(?<![a-z])(?<!per )(id|no|nr|num|number|index|row|ref|code|zip|type|status|"
+    r"year|yr|month|jahr|år)\.?$|#|^unnamed|^policy$"
 )
+_ANY_NAME = re.compile(r"^(name|id|date|claims?|amount|loss(es)?|policy|description)\b")
 _NOT_A_NAME = re.compile(
-    rf"n/?a|nan|null|none|nil|tb[cd]|unknown|missing|pending|inf|#[a-z/0]+[!?]?|[-–?.{MISSING}]+|\W*\d[\d.,]*\w?\W*"
+    rf"n/?a|nan|null|none|nil|tb[cd]|unknown|missing|pending|inf|"
+    rf"#[a-z/0]+[!?]?|[-–?.{MISSING}]+|\W*\d[\d.,]* ?\w{{0,3}}\W*"
 )
 
 
@@ -66,10 +69,12 @@ def find_body(cells: pd.DataFrame, column: str | int | None) -> Body:
     fits = (grid == np.array(kinds))[:, typed]
     first = int(fits.sum(axis=1)[:100].argmax())  # the first row that is wholly a claim
 
-    def worth(row: int) -> tuple[bool, int, bool, int]:
+    def worth(row: int) -> tuple[bool, int, bool, bool, int]:
+        """Between two rows that could each be the header, the earlier is safer: the other is then reported."""
         names = [_fold(text) for text in texts[row] if text]
         plain = any(_AMOUNT_NAME.fullmatch(name.removesuffix("s")) or _AMOUNT_NAME.fullmatch(name) for name in names)
-        return _fold(column) in names and isinstance(column, str), len(names), plain, row
+        hinted = any(map(_AMOUNT_NAME.search, names))
+        return isinstance(column, str) and _fold(column) in names, len(names), plain, hinted, -row if names[1:] else row
 
     headers = [
         row
@@ -89,7 +94,14 @@ def find_body(cells: pd.DataFrame, column: str | int | None) -> Body:
             | (grid[:, 1:] != "empty").any(axis=1)
             | [bool(_NOT_A_NAME.fullmatch(_fold(t))) for t in texts[:, 0]]
         )
-        return Body(cells.iloc[int(partial.argmax()) :], None, kinds)
+        start = int(partial.argmax())
+        for column_of_text in texts[start:, ~typed].T:
+            if [bool(_ANY_NAME.search(_fold(text))) for text in column_of_text[:3]] == [True, False, False]:
+                line = cells.index[start]
+                raise ValueError(
+                    f"line {line} may be a header with a number in it; rename it, or pass skip_lines=[{line}]"
+                )
+        return Body(cells.iloc[start:], None, kinds)
     return Body(cells.iloc[header + 1 :], [text.lstrip(EXACT + "# ") or text for text in texts[header]], kinds)
 
 
@@ -123,6 +135,12 @@ def choose_columns(body: Body, column: str | int | None, dates: str | int | bool
     named = [i for i in range(width) if _AMOUNT_NAME.search(names[i]) and any(map(is_amount, head[:, i]))]
     found = [i for i in sorted({*numeric, *named}) if i not in dated and i != when and not _LABEL_NAME.search(names[i])]
     found = [i for i in found if not counts_rows(i) and (any(names[i:]) or body.names is None)] or found
+    if len(found) == 1 and found[0] not in named:  # numbers must not win by default over a column named as the amounts
+        found += [
+            i
+            for i in range(width)
+            if _AMOUNT_NAME.search(names[i]) and i not in (*found, *dated) and not _LABEL_NAME.search(names[i])
+        ]
     if len(found) != 1:
         cause = "several columns could hold the amounts" if found else "no column looks like amounts"
         raise ValueError(f"{cause}: {[body.label(i) for i in found or range(width)]}; choose one with column=")

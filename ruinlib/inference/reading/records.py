@@ -1,6 +1,7 @@
 """Reading the chosen columns, and reporting every row that is not a claim."""
 
 import re
+from collections.abc import Callable
 
 import numpy as np
 
@@ -10,9 +11,10 @@ from ruinlib.inference.reading.dates import parse_dates
 from ruinlib.inference.reading.files import MISSING
 from ruinlib.inference.reading.layout import Body
 
-_TOTAL = re.compile(
-    r"(grand |sub-? ?)?(totals?|totaal|totale|totalt|sum|summe|summa|suma|gesamt|i ?alt)\W*", re.IGNORECASE
-)
+_WORD = r"(grand |sub-? ?)?(totals?|totaal|totale|totalt|sum|summe|summa|suma|gesamt|i ?alt)"
+_TOTAL, _MENTIONS_TOTAL = re.compile(_WORD + r"\W*", re.IGNORECASE), re.compile(rf"\b{_WORD}\b", re.IGNORECASE)
+_SUMMARY = re.compile(r"(average|avg|mean|median|count|max|min)(imum)?\W*", re.IGNORECASE)
+_CURRENCY_NAME = re.compile(r"currency|ccy|curr|valuta|währung|devise|moneda", re.IGNORECASE)
 _SHOWN = 8
 
 
@@ -26,8 +28,12 @@ def parse(
         faults = {"this looks like a totals row (if not, pass check_totals=False)": _totals(body, amounts), **faults}
     if body.names is not None:
         width = max(i for i, name in enumerate(body.names) if name) + 1
-        spilt = (cells.to_numpy()[:, width:] != "").any(axis=1)
+        extra = cells.to_numpy()[:, width:]
+        spilt = ((extra != "") & ((extra != MISSING) | (column < width - 1))).any(axis=1)
         faults = {"there are more cells than the header has names (is a comma unquoted?)": spilt, **faults}
+    for name, (_, texts) in zip(body.names or [], cells.items()):
+        if _CURRENCY_NAME.fullmatch(name):
+            faults["the currency differs from that of the rest"] = (texts != texts.mode()[0]).to_numpy()
     dates = None
     if date_column is not None:
         dates = parse_dates(cells[date_column], dayfirst)
@@ -46,18 +52,36 @@ def parse(
     return amounts, dates
 
 
-def _totals(body: Body, amounts: Floats) -> np.ndarray:
-    """Rows labelled as a total, and a first or last row that equals the sum of the others."""
-    labelled = np.zeros(amounts.size, dtype=bool)
+def _labelled(body: Body, *tests: Callable[[str], object]) -> list[np.ndarray]:
+    """For each test, the rows that have a cell of text which passes it."""
+    masks = [np.zeros(len(body.cells), dtype=bool) for _ in tests]
     for _, texts in body.cells.items():
-        if words := [text for text in texts.unique() if text[:1].isalpha() and _TOTAL.fullmatch(text)]:
-            labelled |= texts.isin(words).to_numpy()
-    values = np.nan_to_num(amounts, posinf=0)
-    if labelled.sum() > 3:  # "total" may be a kind of loss, so ask that the amount add up too
-        running = np.cumsum(np.where(labelled, 0, values))[labelled]
-        sums = np.isclose(values[labelled], [np.diff(running, prepend=0), running], rtol=5e-4, atol=0)
-        labelled[labelled] = sums.any(axis=0)
-    for end in 0, -1:
-        rest = np.delete(np.where(labelled, 0, values), end)
-        labelled[end] |= np.count_nonzero(rest) >= 3 and abs(values[end] - rest.sum()) <= 5e-4 * values[end]
-    return labelled
+        words = [text for text in texts.unique() if text[:1].isalpha() or text[-1:].isalpha()]
+        for mask, test in zip(masks, tests):
+            if passing := list(filter(test, words)):
+                mask |= texts.isin(passing).to_numpy()
+    return masks
+
+
+def _totals(body: Body, amounts: Floats) -> np.ndarray:
+    """Rows that sum up others. "Total" may also be a kind of loss, so a doubtful label needs an amount to match."""
+    plain, mentioned, summary = _labelled(body, _TOTAL.fullmatch, _MENTIONS_TOTAL.search, _SUMMARY.fullmatch)
+    found, values = plain & (plain.sum() <= 3), np.nan_to_num(amounts, posinf=0)
+    claims = values[~(mentioned | summary)]
+    if mentioned.any():
+        running = np.cumsum(np.where(mentioned | summary, 0, values))[mentioned]
+        sums = [
+            np.diff(running, prepend=0),
+            running,
+            np.diff(running, append=claims.sum()),
+            np.full(running.size, claims.sum()),
+        ]
+        found[mentioned] |= np.isclose(values[mentioned], sums, rtol=5e-4, atol=0).any(axis=0)
+    if summary.any() and claims.size:
+        statistics = [[claims.mean()], [np.median(claims)], [claims.size], [claims.max()], [claims.min()]]
+        found[summary] |= np.isclose(values[summary], statistics, rtol=5e-3, atol=0).any(axis=0)
+    for end in 0, -1:  # without a label: the sum of the rest, or half of it if there are subtotals too
+        rest = np.delete(np.where(found, 0, values), end)
+        found[end] |= np.count_nonzero(rest) >= 3 and abs(values[end] - rest.sum()) <= 5e-4 * values[end]
+        found[end] |= np.count_nonzero(rest) >= 6 and abs(values[end] - rest.sum() / 2) <= 1e-9 * values[end]
+    return found
