@@ -18,7 +18,7 @@ latex:
   latex_documents: {targetname: ruinlib.tex}
 
 sphinx:
-  local_extensions: {publishing: _tools}
+  local_extensions: {publishing: book/_tools}
   config:
     # Listed in full to leave out Thebe, which throws an error on every page.
     extensions: [myst_nb, jupyter_book, sphinx_external_toc, sphinx_book_theme, sphinx_togglebutton, sphinx_copybutton,

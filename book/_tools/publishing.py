@@ -3,12 +3,11 @@
 import os
 from pathlib import Path
 
-from sphinx.application import Sphinx
-from sphinx.config import Config
-
 import ruinlib
 from ruinlib.papers import PAPERS
 from ruinlib.papers.ledger import write_csv
+from sphinx.application import Sphinx
+from sphinx.config import Config
 
 
 def configure(app: Sphinx, config: Config) -> None:
@@ -24,13 +23,18 @@ def configure(app: Sphinx, config: Config) -> None:
             use_repository_button=True,
             use_edit_page_button=True,
             use_issues_button=True,
-            launch_buttons={"binderhub_url": "https://mybinder.org", "notebook_interface": "jupyterlab"},
+            launch_buttons={
+                "binderhub_url": "https://mybinder.org",
+                "notebook_interface": "jupyterlab",
+            },
         )
 
 
 def write_ledger(app: Sphinx, error: Exception | None) -> None:
     if error is None and app.builder.format == "html":
-        with Path(app.outdir, "ledger.csv").open("w", encoding="utf-8", newline="") as stream:
+        with Path(app.outdir, "ledger.csv").open(
+            "w", encoding="utf-8", newline=""
+        ) as stream:
             write_csv(PAPERS, stream)
 
 

@@ -12,10 +12,18 @@ BOOK = Path(__file__).parents[1]
 for path in map(Path, sys.argv[1:] or sorted(BOOK.glob("*.ipynb"))):
     notebook = nbformat.read(path, as_version=4)
     resources = {"metadata": {"path": path.parent}}
-    NotebookClient(notebook, record_timing=False, coalesce_streams=True, resources=resources).execute()
-    notebook.metadata.language_info = {"name": "python", "file_extension": ".py", "pygments_lexer": "ipython3"}
+    NotebookClient(
+        notebook, record_timing=False, coalesce_streams=True, resources=resources
+    ).execute()
+    notebook.metadata.language_info = {
+        "name": "python",
+        "file_extension": ".py",
+        "pygments_lexer": "ipython3",
+    }
     nbformat.write(notebook, path)
     for cell in notebook.cells:
         if cell.id == "overview":  # the figure that the front page and the README show
-            (BOOK / "_static/overview.png").write_bytes(base64.b64decode(cell.outputs[0].data["image/png"]))
+            (BOOK / "_static/overview.png").write_bytes(
+                base64.b64decode(cell.outputs[0].data["image/png"])
+            )
     print(f"refreshed {path.name}")

@@ -58,7 +58,7 @@ def _comparisons(paper: Paper, finding: Finding) -> Iterable[list[str]]:
     worst = sorted(entries, key=lambda entry: -abs(float(entry.printed) - entry.recomputed))[:2]
     for entry in sorted(worst, key=lambda entry: entry.row):
         inputs = {k: v for k, v in entry.inputs.items() if k not in ("printed", "mixing", "sigma")}
-        where = ", ".join(f"{k} {v:,.10g}" if isinstance(v, float) else v for k, v in inputs.items())
+        where = ", ".join(f"{k} = {v:,.10g}" if isinstance(v, float) else v for k, v in inputs.items())
         yield [where, entry.printed, _digits(entry, 1)]
     for formula in paper.formulas:
         if formula.finding == finding.key and np.asarray(formula.reads).dtype != bool:

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from functools import cache
 from math import exp, inf, sqrt
 
+import mpmath as mp
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
@@ -151,13 +152,7 @@ def _theory() -> Iterator[Formula]:
         CramerLundberg(Exponential(2), theta).ruin_probability(u),
     )
 
-    yield Formula(
-        "(121) the exponential series",
-        1.01 + 0.01**2 / 2 + 0.01**3 / 3,
-        exp(0.01),
-        "tijms-series",
-        1.01 + 0.01**2 / 2 + 0.01**3 / 6,
-    )
+    yield Formula("(121) the coefficient of x³", 1 / 3, float(mp.taylor(mp.exp, 0, 3)[3]), "tijms-series", 1 / 6)
     top = sqrt(9 * m2**2 + 48 * theta * m1 * m3)
     yield Formula(
         "(136) solves (132), at λ = 3",
@@ -173,7 +168,7 @@ def _theory() -> Iterator[Formula]:
         "(142)–(144) De Vylder's moments", cumulants, [intensity * theta * m1, intensity * m2, intensity * m3]
     )
     yield Formula("(141) De Vylder", de_vylder(m2 / m1, m3 / m1, theta, u), approximations.de_vylder(model, u))
-    yield Formula("a net profit sends the surplus to −∞", 1, model.ruin_probability(inf), "tijms-minor-slips")
+    yield Formula("ψ(∞), if a net profit drove the surplus down", 1, model.ruin_probability(inf), "tijms-minor-slips")
 
 
 def _theorem() -> Iterator[Formula]:
@@ -245,7 +240,7 @@ PAPER = Paper(
         Finding(
             "tijms-recommendation",
             "The gap between the two approximations comes from R",
-            "For claim laws that give every printed table, the printed Tijms values are far above the exact ψ. With "
+            "For claim laws that give every printed table, the printed Tijms values are well above the exact ψ. With "
             "the true R, Tijms and De Vylder are both close to it, and neither is always the closer.",
             "The recommendation of De Vylder over Tijms does not follow. De Vylder's values are nonetheless good.",
         ),

@@ -1,0 +1,32 @@
+format: jb-book
+root: index
+parts:
+  - caption: Foundations
+    numbered: 1
+    chapters:
+      - file: primer
+      - file: methods
+  - caption: Five papers
+    numbered: 1
+    chapters:
+      - file: generalized-lindley
+      - file: exponential-mixtures
+      - file: mixture-ruin
+      - file: dependent-risks
+      - file: tijms-de-vylder
+  - caption: In practice
+    numbered: 1
+    chapters:
+      - file: your-claims
+  - caption: The record
+    chapters:
+      - file: findings
+      - file: reproducing
+      - file: benchmarks
+      - file: citing
+  - caption: Reference
+    chapters:
+      - file: notation
+      - file: api
+      - file: contributing
+      - file: bibliography

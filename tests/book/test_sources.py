@@ -1,0 +1,45 @@
+"""What nbval cannot see: unrun cells, figures without words, and pages that have drifted from the code."""
+
+import base64
+import re
+
+import nbformat
+import pytest
+
+import ruinlib as rl
+from tests.oracles import ROOT
+
+BOOK = ROOT / "book"
+NOTEBOOKS = {path.stem: nbformat.read(path, as_version=4) for path in sorted(BOOK.glob("*.ipynb"))}
+
+
+def page(name):
+    return (BOOK / name).read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_every_cell_was_run_in_order_and_every_figure_is_described(name):
+    cells = [cell for cell in NOTEBOOKS[name].cells if cell.cell_type == "code"]
+    assert [cell.execution_count for cell in cells] == list(range(1, len(cells) + 1))
+    for cell in cells:
+        assert not {"nbval-skip", "nbval-ignore-output", "skip-execution"} & set(cell.metadata.get("tags", []))
+        assert "NBVAL" not in cell.source
+        if any("image/png" in output.get("data", {}) for output in cell.outputs):
+            assert cell.metadata.mystnb.figure.caption and cell.metadata.mystnb.image.alt
+
+
+def test_the_front_page_shows_the_findings_figure():
+    (cell,) = (cell for cell in NOTEBOOKS["findings"].cells if cell.id == "overview")
+    assert base64.b64decode(cell.outputs[0].data["image/png"]) == (BOOK / "_static/overview.png").read_bytes()
+
+
+def test_the_reproducing_page_names_real_cells_and_the_pinned_versions():
+    cells = re.findall(r"\| `([\w-]+)` \| `([\w-]+)`", page("reproducing.md"))
+    versions = re.findall(r"([a-z-]+) (\d+\.\d+\.\d+(?:\.post\d)?)", page("reproducing.md"))
+    assert cells and versions
+    assert all(cell in [each.id for each in NOTEBOOKS[name].cells] for name, cell in cells)
+    assert all(f"\n{name}=={version}" in (ROOT / "requirements.txt").read_text() for name, version in versions)
+
+
+def test_the_reference_covers_every_public_name():
+    assert [name for name in rl.__all__ if not re.search(rf":: ruinlib\.(models\.)?{name}\b", page("api.md"))] == []
