@@ -35,7 +35,10 @@ sphinx:
     napoleon_use_param: false
     napoleon_use_rtype: false
     toc_object_entries_show_parents: hide
+    latex_domain_indices: false
     latex_elements:
+      printindex: ""
+      tableofcontents: '\renewcommand{\contentsname}{Contents}\sphinxtableofcontents'
       papersize: a4paper
       extraclassoptions: openany,oneside
       preamble: |
@@ -43,5 +46,7 @@ sphinx:
         \usepackage{etoolbox}
         \AtBeginEnvironment{tabulary}{\small}
         \AtBeginEnvironment{longtable}{\small}
+        % The bibliography already has a chapter.
+        \AtBeginEnvironment{sphinxthebibliography}{\let\cleardoublepage\relax\def\chapter#1#2{}\def\addcontentsline#1#2#3{}}
       sphinxsetup: 'verbatimforcewraps=true'
       fvset: '\fvset{fontsize=\footnotesize}'

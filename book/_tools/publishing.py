@@ -1,9 +1,10 @@
-"""A Sphinx extension: the version, the ledger as a download, and buttons that lead to the repository."""
+"""A Sphinx extension: the version, the ledger as a download, repository buttons, and a leaner PDF."""
 
 import os
 from pathlib import Path
 
 import ruinlib
+from docutils import nodes
 from ruinlib.papers import PAPERS
 from ruinlib.papers.ledger import write_csv
 from sphinx.application import Sphinx
@@ -30,6 +31,16 @@ def configure(app: Sphinx, config: Config) -> None:
         )
 
 
+def drop_folded_code(app: Sphinx, doctree: nodes.document, name: str) -> None:
+    """Paper cannot fold, so the code that a browser hides is left out of the PDF."""
+    if app.builder.format == "latex":
+        for node in list(doctree.findall(nodes.container)):
+            if "cell_input" in node["classes"] and "tag_hide-input" in node.parent.get(
+                "classes", []
+            ):
+                node.parent.remove(node)
+
+
 def write_ledger(app: Sphinx, error: Exception | None) -> None:
     if error is None and app.builder.format == "html":
         with Path(app.outdir, "ledger.csv").open(
@@ -40,5 +51,6 @@ def write_ledger(app: Sphinx, error: Exception | None) -> None:
 
 def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("config-inited", configure, priority=100)
+    app.connect("doctree-resolved", drop_folded_code)
     app.connect("build-finished", write_ledger)
     return {"parallel_read_safe": True}

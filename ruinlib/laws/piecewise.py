@@ -11,6 +11,7 @@ from ruinlib._checks import Floats
 
 DEGREE = 16
 MOST_PANELS = 200_000
+_CROWDED = 20_000  # edges, above which `breaks` leaves some out
 LOBATTO = -np.cos(np.pi * np.arange(DEGREE + 1) / DEGREE)
 TO_CHEBYSHEV = np.linalg.inv(chebyshev.chebvander(LOBATTO, DEGREE))
 _TO_POWERS = np.array([np.pad(chebyshev.cheb2poly([0] * k + [1]), (0, DEGREE - k)) for k in range(DEGREE + 1)]).T
@@ -91,8 +92,24 @@ class Piecewise:
         panel = np.searchsorted(self.edges[1:-1], x, side="right")
         return self._on(panel, x)
 
+    @cached_property
+    def breaks(self) -> Floats:
+        """The edges that quadrature must respect.
+
+        That is all of them, except on the broken line of a large sample. There, runs of corners that bend it by
+        less than 1e-9 in all are passed over, so that the work stops growing with the sample.
+        """
+        if self.edges.size <= _CROWDED or len(self.powers) != 2:
+            return self.edges
+        widths = np.diff(self.edges)
+        turns = np.abs(np.diff(2 * self.powers[1] / widths))
+        runs = np.floor(np.cumsum(np.sqrt(turns * (widths[1:] + widths[:-1])) + turns / 3) / 6e-5)
+        return self.edges[np.concatenate([[True], np.diff(runs, prepend=0) > 0, [True]])]
+
     def within(self, x: Floats) -> Floats:
-        """Evaluate at an array in which no row straddles an edge, which saves most of the searching."""
+        """Evaluate at an array in which no row straddles one of the `breaks`, which saves most of the searching."""
+        if self.edges.size > _CROWDED:
+            return self(x)
         return self._on(np.searchsorted(self.edges[1:-1], x[:, x.shape[1] // 2], side="right"), x.T.copy()).T
 
     def _on(self, panel: np.ndarray, x: Floats) -> Floats:

@@ -71,7 +71,7 @@ class FiniteHorizon(Inversion):
         discounts, weights, g_root = self._time_series(terms)
         period, q = 4 * top, 1 / (1 + self.loading)
         shift = (DAMPING + 2 * (abs(self.root * period - DAMPING) < 0.5)) / period
-        cells = Cells(period / size, size, self.ladder.edges, self.order)
+        cells = Cells(period / size, size, self.ladder.breaks, self.order)
         tail = cells.fourier(self.ladder.within(cells.x) * np.exp(-shift * cells.x), size)
         s = shift + 2j * np.pi / period * np.arange(size // 2)
         g, columns = s * tail, np.hstack([weights, weights * g_root[:, None]])
@@ -113,7 +113,7 @@ class FiniteHorizon(Inversion):
         width = 2 / (abs(centres[-1]) + 1 / c)
         reach = min(34 / self.root, self.ladder.edges[-1] if self.law._table.index == math.inf else math.inf)
         reach = min(reach, *self.ladder.edges[self.ladder(self.ladder.edges) < 1e-18][:1], math.inf)
-        cells = Cells(width, math.ceil(reach / width), self.ladder.edges, self.order)
+        cells = Cells(width, math.ceil(reach / width), self.ladder.breaks, self.order)
         ladder = self.ladder.within(cells.x)
         transform, slope = cells.laplace(ladder), cells.laplace(-cells.x * ladder)
         roots, g, active = centres.copy(), np.zeros_like(centres), np.arange(centres.size)
@@ -142,7 +142,7 @@ class FiniteHorizon(Inversion):
         function of the total claims.
         """
         size, period, table = 2**14, 10 * math.sqrt(self.claims) + 20, self.law._table
-        cells = Cells(period / size, size, self.ladder.edges, self.order)
+        cells = Cells(period / size, size, self.ladder.breaks, self.order)
         sf = table.sf.within(cells.x * self.law.mean)
         frequencies = 2 * np.pi / period * np.arange(size * 3 // 8)
         spectrum = cells.fourier(sf * (cells.x * self.law.mean < table.end), size)[: frequencies.size]

@@ -107,7 +107,7 @@ class Ultimate(Inversion):
         # Sums of atoms make a ripple that `ripple` does not cover. It is below 3e-8 if a series this long misses it.
         self.first_size = 8 * FIRST_SIZE if law._atomic and self.tolerance < 1e-6 else FIRST_SIZE
         self.relative = 1e-7 if law._smooth and loading > 0 else math.inf
-        self.breaks = self.ladder.edges
+        self.breaks = self.ladder.breaks
         if self.deficit < math.inf:
             self.breaks = np.union1d(self.breaks, np.maximum(self.breaks - self.deficit, 0))
         self.root, self.offset = laplace_root(law, loading), 0.0

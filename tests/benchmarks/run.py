@@ -8,6 +8,7 @@ import tempfile
 import timeit
 import tracemalloc
 import warnings
+from functools import partial
 from pathlib import Path
 
 import mpmath as mp
@@ -34,6 +35,10 @@ def seconds(f):
     return min(timeit.repeat(f, number=number, repeat=20 if once < 0.1 else 3)) / number
 
 
+def timed(f):
+    return lambda: (seconds(f), f())
+
+
 def psi(claims, u):
     return rl.CramerLundberg(claims, 0.1).ruin_probability(u)
 
@@ -50,21 +55,22 @@ def actuar(*arguments):
         return time, np.array(values)
 
 
-def report(case, ours, exact, peer, result, target):
+def report(case, ours, exact, peer, theirs, target):
+    """`theirs` returns a time and values, or None. The two sides take turns, since a machine's speed drifts."""
     tracemalloc.start()
     error = np.abs(ours() - exact).max()
     peak = tracemalloc.get_traced_memory()[1] / 1e6
     tracemalloc.stop()
-    time = seconds(ours)
+    time, result = seconds(ours), theirs()
+    for _ in range(4 if result and result[0] < 0.2 else 0):
+        time, result = min(time, seconds(ours)), min(result, theirs(), key=lambda each: each[0])
     line = f"{case:24}{time * 1e3:9.2f} ms {error:8.0e}{peak:5.0f} MB   {peer:9}"
     if result is None:
         print(f"{line}not installed", flush=True)
         return
     ratio, peer_error = result[0] / time, np.abs(result[1] - exact).max()
-    verdict = "met" if ratio >= target else "MISSED"
-    print(
-        f"{line}{result[0] * 1e3:10.1f} ms {peer_error:8.0e}{ratio:9.2f}× (target {target:g}×, {verdict})", flush=True
-    )
+    verdict = f"target {target:g}×, {'met' if ratio >= target else 'MISSED'}"
+    print(f"{line}{result[0] * 1e3:10.1f} ms {peer_error:8.0e}{ratio:9.2f}× ({verdict})", flush=True)
 
 
 def by_scipy(initial, generator):
@@ -91,15 +97,16 @@ def peers():
         ("erlang", "Erlang(20)", 20, lambda: rl.PhaseType(*CHAINS["erlang"])),
         ("coxian", "100-phase Coxian", 50, lambda: rl.PhaseType(*CHAINS["coxian"])),
     ]:
-        report(label, lambda law=law: psi(law(), GRID), by_scipy(*CHAINS[name]), "actuar", actuar(name), target)
-    result = seconds(lambda: lomax_by_mpmath(8)), lomax_by_mpmath(8)
-    report("Lomax(2)", lambda: psi(LOMAX, TENS), lomax_by_mpmath(25), "mpmath", result, 10)
+        report(
+            label, lambda law=law: psi(law(), GRID), by_scipy(*CHAINS[name]), "actuar", partial(actuar, name), target
+        )
+    report("Lomax(2)", lambda: psi(LOMAX, TENS), lomax_by_mpmath(25), "mpmath", timed(lambda: lomax_by_mpmath(8)), 10)
 
     def bracketed(claims, u):
         return np.array([np.mean(rl.CramerLundberg(claims, 0.1).ruin_bounds(x, 2e-9)) for x in u])
 
     exact = bracketed(LOGNORMAL, [100, 1000])
-    report("lognormal", lambda: psi(LOGNORMAL, [100, 1000]), exact, "actuar", actuar("lognormal"), 500)
+    report("lognormal", lambda: psi(LOGNORMAL, [100, 1000]), exact, "actuar", partial(actuar, "lognormal"), 500)
 
     some = np.unique(np.geomspace(1, 999, 16).astype(int))  # the errors are measured at these of the 1,000 points
     exact = bracketed(rl.Empirical(oracles.DANISH), 10 * GRID[some])
@@ -108,16 +115,24 @@ def peers():
         result = result and (result[0], result[1][some])
         if not result or np.abs(result[1] - exact).max() < 1e-7:
             break
-    report("Danish losses", lambda: psi(rl.Empirical(oracles.DANISH), 10 * GRID)[some], exact, "actuar", result, 100)
+    report(
+        "Danish losses",
+        lambda: psi(rl.Empirical(oracles.DANISH), 10 * GRID)[some],
+        exact,
+        "actuar",
+        lambda: result,
+        100,
+    )
 
     def variates():
         rng = np.random.default_rng(1)
         for _ in range(200):  # a wait and a claim for 100 claims on each of 100,000 paths
             rng.standard_exponential(100_000)
+        return np.nan
 
     model = rl.CramerLundberg(rl.Exponential(), 0.1)
-    exact, result = model.ruin_probability(30, 100), (seconds(variates), np.nan)
-    report("simulation, T = 100", lambda: model.simulate(30, 100, rng=1).estimate, exact, "NumPy", result, 0.5)
+    exact = model.ruin_probability(30, 100)
+    report("simulation, T = 100", lambda: model.simulate(30, 100, rng=1).estimate, exact, "NumPy", timed(variates), 0.5)
 
 
 def growth():

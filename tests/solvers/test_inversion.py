@@ -85,3 +85,13 @@ def test_capital_in_a_very_heavy_tail():
     exact = by_inversion(lambda s: 11 * mp.exp(s) / 10 * mp.expint(mp.mpf(11) / 10 + 1, s), 10, 0.1, u, digits=45)
     assert u > 1e30
     assert exact == pytest.approx(0.005, abs=1e-10)
+
+
+def test_a_large_sample_loses_nothing_by_having_its_corners_thinned(monkeypatch):
+    amounts = np.append(np.random.default_rng(1).pareto(1.5, 200_000), np.full(20_000, 0.5))
+    u = [0.5, 1, 30, 3000]
+    thinned = rl.CramerLundberg(rl.Empirical(amounts), 0.01)
+    values = thinned.ruin_probability(u)
+    assert thinned.claims._table.ladder.breaks.size < 100_000
+    monkeypatch.setattr("ruinlib.laws.piecewise._CROWDED", math.inf)
+    assert values == pytest.approx(rl.CramerLundberg(rl.Empirical(amounts), 0.01).ruin_probability(u), rel=0, abs=1e-9)
