@@ -122,7 +122,11 @@ def _inference() -> Iterator[Formula]:
     pvalue = elrh_test(y).pvalue
     yield Formula("ELRH does not reject at the level 0.1", pvalue > 0.1)
     yield Formula(
-        "the salaries could be exponential, at the level 0.1", 0.05 < pvalue < 0.95, True, "exponential-salaries"
+        "the salaries could be exponential, at the level 0.1",
+        0.05 < pvalue < 0.95,
+        True,
+        "exponential-salaries",
+        ours=True,
     )
 
 

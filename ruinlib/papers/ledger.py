@@ -1,4 +1,4 @@
-"""The ledger: a computed verdict for every number that a paper prints and every formula that it states."""
+"""The ledger: a computed verdict for every number that a paper prints and for its main formulas."""
 
 import csv
 from collections import Counter
@@ -72,6 +72,7 @@ class Formula:
     """A statement, evaluated as it `reads` and by an independent route that gives the `truth`.
 
     One that fails names its `finding`, and may give the values of a `mended` form, which must then agree.
+    `ours` marks our own test of something that the paper assumes, which is not counted among its formulas.
     """
 
     label: str
@@ -79,13 +80,14 @@ class Formula:
     truth: Any = True
     finding: str = ""
     mended: Any = None
+    ours: bool = False
 
     def _agrees(self, values: Any) -> bool:
         return bool(np.allclose(np.asarray(values, complex), np.asarray(self.truth, complex), rtol=1e-8, atol=1e-12))
 
     @property
     def verdict(self) -> str:
-        return "holds" if self._agrees(self.reads) else "fails as it reads"
+        return "holds" if self._agrees(self.reads) else "fails" if self.ours else "fails as it reads"
 
     @property
     def accounted_for(self) -> bool:
@@ -144,6 +146,12 @@ class Paper:
         return Counter(entry.verdict for entry in self.entries)
 
     @property
+    def holding(self) -> tuple[int, int]:
+        """How many of the paper's formulas hold, and how many were checked."""
+        verdicts = [formula.verdict for formula in self.formulas if not formula.ours]
+        return verdicts.count("holds"), len(verdicts)
+
+    @property
     def failures(self) -> list[str]:
         """Mismatches that no finding covers, and findings that no longer apply."""
         failures = [
@@ -166,10 +174,10 @@ class Paper:
     @property
     def summary(self) -> str:
         numbers = ", ".join(f"{n:,} {verdict}" for verdict, n in self.counts.most_common())
-        holding = sum(formula.verdict == "holds" for formula in self.formulas)
+        holding, checked = self.holding
         return (
             f"{self.title}\n  numbers:  {numbers or 'none printed'}\n"
-            f"  formulas: {holding} of {len(self.formulas)} hold as they read\n"
+            f"  formulas: {holding} of {checked} hold as they read\n"
             f"  findings: {', '.join(finding.key for finding in self.findings)}"
         )
 

@@ -203,7 +203,7 @@ PAPER = Paper(
             "The bivariate block of Table 3 has another σ, and its rows are displaced",
             "The printed digits follow from σ = 2 in place of the stated 3, with α and β before rounding. The rows "
             "labelled 1 to 5 are then u = 0 to 4, and those labelled 7 to 10 are u = 5 to 8. Row 6 repeats row 6 of "
-            "Table 2.",
+            "Table 2, and rows 50 and 100 are in place. Three cells at u = 3 come out right by coincidence.",
             "The formula is right, and so is the conclusion that this mixture decays very slowly. The block should "
             "not be quoted.",
             "mixture-ruin-table3",
@@ -225,7 +225,9 @@ PAPER = Paper(
             "mixture-pareto-digits",
             "Some Pareto probabilities in Table 4 are a little too high",
             "Ramsay's integral and the general solver agree with each other. The differences are largest at small "
-            "capitals and loadings, as an error of quadrature would be, but we could not reproduce them.",
+            "capitals and loadings, as an error of quadrature would be, but we could not reproduce them. The paper "
+            "credits this half of the table to Ramsay (2003), which we have not seen. Its own values, in the lower "
+            "half, all reproduce.",
             "None for the comparison that the table makes. Its upper half should not serve as a six-digit reference.",
             "mixture-ruin-table4",
             [1, 2, 3, 4, 6, 7, 8, 9, 10, 11, 12, 16, 17, 21, 23, 26, 28, 31, 34, 36],

@@ -10,8 +10,7 @@ from ruinlib.tables import Markdown, table
 
 def verdicts(*papers: Paper) -> Markdown:
     """How many numbers have each verdict, and how many formulas hold."""
-    holding = [sum(formula.verdict == "holds" for formula in paper.formulas) for paper in papers]
-    counts = np.array([[*(p.counts[v] for v in VERDICTS), n, len(p.formulas)] for p, n in zip(papers, holding)])
+    counts = np.array([[*(paper.counts[verdict] for verdict in VERDICTS), *paper.holding] for paper in papers])
     named = list(zip((paper.title for paper in papers), counts)) + [("All", counts.sum(axis=0))] * (len(papers) > 1)
     rows = [[name, *(f"{n:,}" for n in row[:4]), f"{row[4]} of {row[5]}"] for name, row in named]
     return table(["Paper", *(verdict.capitalize() for verdict in VERDICTS), "Formulas that hold"], rows)
@@ -49,7 +48,10 @@ def recomputed(
 
 def formulas(paper: Paper) -> Markdown:
     """Each formula with its verdict."""
-    rows = [[f.label, f.verdict if f.verdict == "holds" else f"**{f.verdict}** †"] for f in paper.formulas]
+    rows = [
+        ["*Our own test:* " * f.ours + f.label, f.verdict if f.verdict == "holds" else f"**{f.verdict}** †"]
+        for f in paper.formulas
+    ]
     return table(["Formula or statement", "Verdict"], rows)
 
 

@@ -130,6 +130,7 @@ def _theory() -> Iterator[Formula]:
     counts = stats.poisson.pmf(n, intensity)
     yield Formula("(11) the mean of the total claims", intensity * m1, counts @ (n * m1))
     yield Formula("(17) E(X₁X₂) = E(X²)", m2, integral(lambda x: x * claims.pdf(x)) ** 2, "tijms-minor-slips")
+    yield Formula("(35a) the second moment of the count", m1**2 * counts @ n**2, counts @ n**2, "tijms-minor-slips")
     yield Formula(
         "(41) their second moment", intensity * (m2 + intensity * m1**2), counts @ (n * m2 + n * (n - 1) * m1**2)
     )
@@ -151,6 +152,9 @@ def _theory() -> Iterator[Formula]:
         exp(-theta * u / (2 * (1 + theta))) / (1 + theta),
         CramerLundberg(Exponential(2), theta).ruin_probability(u),
     )
+
+    decay = derivative(lambda x: np.log(CramerLundberg(Exponential(2), theta).ruin_probability(x)), u)
+    yield Formula("(84) the rate of decay", -theta * u / (2 * (1 + theta)), decay, "tijms-minor-slips")
 
     yield Formula("(121) the coefficient of x³", 1 / 3, float(mp.taylor(mp.exp, 0, 3)[3]), "tijms-series", 1 / 6)
     top = sqrt(9 * m2**2 + 48 * theta * m1 * m3)
@@ -202,16 +206,16 @@ def _results() -> Iterator[Formula]:
     second, third = moment_ratios()
     constants = np.array([tijms_constant(loading) for loading in LOADINGS])
     roots, theta = np.array([series_root(second, third, loading) for loading in LOADINGS]), np.array(LOADINGS)
-    yield Formula("Table 2's constants are at most 1", constants <= 1, True, "tijms-constant")
+    yield Formula("Table 2's constants are at most 1", constants <= 1, True, "tijms-constant", ours=True)
     exponents = (1 / (1 + theta) - constants) / (second / (2 * theta) - constants / roots)
-    yield Formula("Table 2's second exponents exceed R", exponents > roots, True, "tijms-constant")
+    yield Formula("Table 2's second exponents exceed R", exponents > roots, True, "tijms-constant", ours=True)
     models = [CramerLundberg(law, 0.2) for law in consistent_laws()]
     errors = [
         [abs(f(model, 20) - model.ruin_probability(20)) for model in models]
         for f in (approximations.de_vylder, approximations.tijms)
     ]
     closer = np.less(errors[0], errors[1])
-    yield Formula("De Vylder improves on Tijms for these claims", closer, True, "tijms-recommendation")
+    yield Formula("De Vylder is closer than Tijms with the true R", closer, True, "tijms-recommendation", ours=True)
 
 
 PAPER = Paper(
@@ -226,9 +230,10 @@ PAPER = Paper(
         Finding(
             "tijms-series",
             "The series for R lacks a factorial",
-            "Equation (121) has x³/3 where x³/3! belongs. With it, the moment ratios of Table 3 give all of Table 1, "
-            "with nothing more fitted. Equation (136) also loses a λ, and holds only for λ = 1.",
-            "Every adjustment coefficient in Table 1 is too small, and Table 2 inherits the error.",
+            "Equation (121) has x³/3 where x³/3! belongs. With the paper's 3, the moment ratios of Table 3 give all "
+            "of Table 1, with nothing more fitted. Equation (136) also loses a λ, and holds only for λ = 1.",
+            "Every adjustment coefficient in Table 1 is too small, and Table 2 inherits the error. Restoring the "
+            "factorial is not enough, since the series is also cut short: R is then too large.",
         ),
         Finding(
             "tijms-constant",
@@ -269,10 +274,10 @@ PAPER = Paper(
         ),
         Finding(
             "tijms-minor-slips",
-            "Three statements contradict the paper's own correct ones",
-            "(17) equates E(X₁X₂) with E(X²), (45d) gives M′(0) as 1, and the discussion reverses the direction of "
-            "the drift.",
-            "None. Equations (18), (46) and (144b) are right.",
+            "Five statements contradict the paper's own correct ones",
+            "(17) equates E(X₁X₂) with E(X²), (35a) has a stray μ², (45d) gives M′(0) as 1, (84) has a stray u, and "
+            "the discussion reverses the direction of the drift.",
+            "None. Equations (18), (41), (46), (89) and (144b) are right.",
         ),
     ],
 )
