@@ -95,3 +95,13 @@ def test_a_large_sample_loses_nothing_by_having_its_corners_thinned(monkeypatch)
     assert thinned.claims._table.ladder.breaks.size < 100_000
     monkeypatch.setattr("ruinlib.laws.piecewise._CROWDED", math.inf)
     assert values == pytest.approx(rl.CramerLundberg(rl.Empirical(amounts), 0.01).ruin_probability(u), rel=0, abs=1e-9)
+
+
+def test_the_ripple_from_sums_of_two_claims():
+    """Beyond the largest claim, the ladder's tail shows nothing of the lattice, but ψ still does."""
+    dist, u = stats.binom(14, 0.9), [25.25, 25.75]
+    exact = [on_integers(dist.pmf(np.arange(15)), 0.5, x) for x in u]
+    assert rl.CramerLundberg(dist, 0.5).ruin_probability(u) == pytest.approx(exact, rel=0, abs=1e-8)
+    dist, u = stats.binom(40, 0.9), [72.25, 72.75]
+    exact = [on_integers(dist.pmf(np.arange(41)), 0.5, x) for x in u]
+    assert rl.CramerLundberg(dist, 0.5).ruin_probability(u) == pytest.approx(exact, rel=0, abs=1e-8)

@@ -63,7 +63,10 @@ def read_claims(
     check_totals : bool
         False accepts a row that looks like a total as a claim.
     """
-    from ruinlib.inference.reading import files, layout, records  # which import pandas
+    try:
+        from ruinlib.inference.reading import files, layout, records
+    except ModuleNotFoundError as error:
+        raise ModuleNotFoundError(f"read_claims needs {error.name}; install ruinlib with its files extra") from error
 
     if decimal not in (None, ".", ","):
         raise ValueError(f'decimal must be "." or ",", not {decimal!r}')
