@@ -1,6 +1,6 @@
 """Ruin probabilities for any claim law, and five papers on ruin theory recomputed."""
 
-from ruinlib import approximations, plots, tables
+from ruinlib import approximations, dependence, mixtures, plots, tables
 from ruinlib._checks import AccuracyWarning
 from ruinlib.inference.bootstrap import bootstrap
 from ruinlib.inference.fitting import fit_exponential_mixture
@@ -10,7 +10,6 @@ from ruinlib.laws.empirical import Empirical
 from ruinlib.laws.exponential import Exponential, ExponentialMixture
 from ruinlib.laws.lindley import GeneralizedLindley
 from ruinlib.laws.phase_type import PhaseType
-from ruinlib.models import dependence, mixtures
 from ruinlib.models.classical import CramerLundberg
 from ruinlib.models.mixed import Mixed
 from ruinlib.models.renewal import SparreAndersen

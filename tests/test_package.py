@@ -18,7 +18,7 @@ LAYERS = [
     {"laws"},
     {"solvers"},
     {"models"},
-    {"approximations", "inference"},
+    {"approximations", "dependence", "inference", "mixtures"},
     {"plots"},
     {"__init__"},
     {"papers"},

@@ -1,9 +1,4 @@
-r"""Claims or waits that depend on each other through one shared, unobserved rate.
-
-Given the rate the model is classical with exponential claims. The premium stays fixed, so some rates leave no net
-profit, and ψ falls to a positive ``floor`` like ``approach / u``. The models are those of Constantinescu's slides
-(2011), and keep their parameter names. ψ and G are right to 1e-10, for every capital, without overflow.
-"""
+"""The five models whose claims or waits share one unobserved rate. `ruinlib.dependence` exports them."""
 
 import math
 from abc import abstractmethod
@@ -31,8 +26,6 @@ from ruinlib.models.base import Model
 from ruinlib.models.classical import CramerLundberg
 from ruinlib.models.mixed import ClosedForm
 from ruinlib.solvers.special import gamma_fraction, scaled_gamma
-
-__all__ = ["GammaClaims", "ParetoArrivals", "ParetoClaims", "WeibullArrivals", "WeibullClaims"]
 
 
 class SharedRate(ClosedForm):

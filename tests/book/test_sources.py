@@ -42,4 +42,4 @@ def test_the_reproducing_page_names_real_cells_and_the_pinned_versions():
 
 
 def test_the_reference_covers_every_public_name():
-    assert [name for name in rl.__all__ if not re.search(rf":: ruinlib\.(models\.)?{name}\b", page("api.md"))] == []
+    assert [name for name in rl.__all__ if not re.search(rf":: ruinlib\.{name}\b", page("api.md"))] == []
