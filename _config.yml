@@ -24,6 +24,7 @@ sphinx:
     extensions: [myst_nb, jupyter_book, sphinx_external_toc, sphinx_book_theme, sphinx_togglebutton, sphinx_copybutton,
       sphinx_design, sphinxcontrib.bibtex, sphinx_comments, sphinx_multitoc_numbering, sphinx.ext.autodoc,
       sphinx.ext.napoleon, sphinx-mathjax-offline, sphinx_exercise, publishing]
+    bibtex_default_style: plain
     bibtex_reference_style: author_year
     nb_render_markdown_format: myst
     nb_merge_streams: true

@@ -1,4 +1,4 @@
-"""A Sphinx extension: the version, the ledger as a download, repository buttons, and a leaner PDF."""
+"""A Sphinx extension: the version, the ledger as a download, repository buttons, and layout."""
 
 import os
 from pathlib import Path
@@ -41,6 +41,18 @@ def drop_folded_code(app: Sphinx, doctree: nodes.document, name: str) -> None:
                 node.parent.remove(node)
 
 
+def attach_punctuation(app: Sphinx, doctree: nodes.document, name: str) -> None:
+    """Keep a comma or a full stop on the same line as the formula before it."""
+    if app.builder.format == "html":
+        for formula in list(doctree.findall(nodes.math)):
+            after = formula.next_node(descend=False, siblings=True)
+            if isinstance(after, nodes.Text) and after.startswith(tuple(".,:;)")):
+                parent, at = formula.parent, formula.parent.index(formula)
+                pair = nodes.inline("", "", formula, classes=["unbroken"])
+                pair += nodes.Text(after[0])
+                parent[at : at + 2] = [pair, nodes.Text(after[1:])]
+
+
 def write_ledger(app: Sphinx, error: Exception | None) -> None:
     if error is None and app.builder.format == "html":
         with Path(app.outdir, "ledger.csv").open(
@@ -52,5 +64,6 @@ def write_ledger(app: Sphinx, error: Exception | None) -> None:
 def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("config-inited", configure, priority=100)
     app.connect("doctree-resolved", drop_folded_code)
+    app.connect("doctree-resolved", attach_punctuation)
     app.connect("build-finished", write_ledger)
     return {"parallel_read_safe": True}

@@ -103,7 +103,9 @@ class _UncertainLoading(ClosedForm):
 
 
 class BetaLoading(_UncertainLoading):
-    r"""A beta(a, b) law for υ: :math:`\psi(u) = \frac{b}{a + b} \, {}_1F_1(a; a + b + 1; -\text{rate} \cdot u)`.
+    r"""A beta(α, β) law for υ.
+
+    .. math:: \psi(u) = \frac{\beta}{\alpha + \beta} \, {}_1F_1(\alpha; \alpha + \beta + 1; -\text{rate} \cdot u)
 
     Examples
     --------

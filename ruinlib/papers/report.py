@@ -38,7 +38,8 @@ def recomputed(
     grid: dict[tuple[str, ...], dict[str, str]] = {}
     for entry in entries:
         heading = ", ".join(
-            f"{symbol} = {show(entry.inputs[k])}" if symbol else show(entry.inputs[k]) for k, symbol in across.items()
+            f"{symbol}\xa0=\xa0" * bool(symbol) + show(entry.inputs[k])  # spaces that a narrow column cannot break
+            for k, symbol in across.items()
         )
         cell = f"**{_digits(entry)}** †{entry.printed}" if entry.finding else _digits(entry)
         grid.setdefault(tuple(show(entry.inputs[k]) for k in down), {})[heading or "Recomputed"] = cell

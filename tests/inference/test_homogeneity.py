@@ -36,6 +36,13 @@ def test_size_against_plain_simulation(n, samples):
         assert result.standard_error < 0.002
 
 
+def test_elr2_critical_value_where_splits_are_thinned():
+    """Just above 400 claims the null law skips splits. It must continue the law at 400, which skips none."""
+    rng = np.random.default_rng(1)
+    exact, thinned = (rl.elr2_test(rng.exponential(size=n), rng=1).critical_value(0.5) for n in (400, 401))
+    assert thinned * 400 / 401 == pytest.approx(exact, rel=1e-3)
+
+
 def test_elrh_in_a_large_sample_is_nearly_normal():
     n = 10**6
     result = rl.elrh_test(np.random.default_rng(1).exponential(size=n))
