@@ -48,6 +48,6 @@ sphinx:
         \AtBeginEnvironment{tabulary}{\small}
         \AtBeginEnvironment{longtable}{\small}
         % The bibliography already has a chapter.
-        \AtBeginEnvironment{sphinxthebibliography}{\let\cleardoublepage\relax\def\chapter#1#2{}\def\addcontentsline#1#2#3{}}
+        \AtBeginEnvironment{sphinxthebibliography}{\let\clearpage\relax\let\cleardoublepage\relax\def\chapter#1#2{}\def\addcontentsline#1#2#3{}}
       sphinxsetup: 'verbatimforcewraps=true'
       fvset: '\fvset{fontsize=\footnotesize}'
