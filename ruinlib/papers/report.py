@@ -37,8 +37,8 @@ def recomputed(
 
     grid: dict[tuple[str, ...], dict[str, str]] = {}
     for entry in entries:
-        heading = ", ".join(
-            f"{symbol}\xa0=\xa0" * bool(symbol) + show(entry.inputs[k])  # spaces that a narrow column cannot break
+        heading = ", ".join(  # with spaces that a narrow column cannot break
+            f"{symbol}\xa0=\xa0{show(entry.inputs[k])}" if symbol else show(entry.inputs[k])
             for k, symbol in across.items()
         )
         cell = f"**{_digits(entry)}** †{entry.printed}" if entry.finding else _digits(entry)
