@@ -33,6 +33,7 @@ KNOCK_ON = 1e-3  # a panel with less than this share of the worst error may only
 LEAST_ATOM = 1e-10  # the kink of a lighter atom can be left to the mesh
 SAME = 1e-12  # edges that differ by a smaller share are one
 FIRST_OCTAVE, LEAST_OCTAVES = -5, 14  # the first mesh doubles from 1/32 of a mean claim to at least 256
+SPARE_OCTAVES = 5  # past the last at which one large claim matters, so that the end is tested where it does not
 LAST_FIRST_OCTAVE, LAST_OCTAVE = 60, 200  # the farthest end of the first mesh, and of any
 LAST_OCTAVE_IF_CERTAIN = 32  # without a drift to outweigh it, rounding takes over further out
 MOST_PANELS = 240  # one round of this size takes about three seconds and 400 MB
@@ -135,8 +136,10 @@ class FirstClaim:
         work = 0
         while (work := work + edges.size**2) <= MOST_WORK:
             self.edges, falls, rises = edges, mesh.fall(claims.table, edges), climb.matrix(edges)
-            self.solution = self._solve(falls, rises, TERMS)
-            errors, blame = self._errors(self._solve(falls, rises, SHORTER), rises)
+            tails = self._tails(claims.table)
+            of_atoms = self.masses.sum() * self._tails(steps(self.atoms, self.masses)) if felt.any() else 0 * tails
+            self.solution, shorter = (self._solve(falls, rises, tails, of_atoms, terms) for terms in (TERMS, SHORTER))
+            errors, blame = self._errors(shorter, rises)
             self.errors = errors + self.solution.unsettled + self.solution.rounding
             curable = errors > TOLERANCE + self.solution.unsettled + self.solution.rounding.max()
             settled = self.solution.unsettled.max() <= FAR_TOLERANCE + errors[-2:].max()
@@ -170,7 +173,7 @@ class FirstClaim:
         table, climb = self.claims.table, self.climb
         octaves = table.mean * 2.0 ** np.arange(FIRST_OCTAVE, LAST_FIRST_OCTAVE)
         far = table.survival(octaves) if self.certain else one_large_claim(table, climb, math.inf, octaves)
-        octaves = octaves[: max(np.count_nonzero(far > FAR_TOLERANCE) + 3, LEAST_OCTAVES)]
+        octaves = octaves[: max(np.count_nonzero(far > FAR_TOLERANCE) + SPARE_OCTAVES, LEAST_OCTAVES)]
         marks, latest, corners = np.zeros(1), np.array([0, -self.deficit]), _corners(self.claims)
         for _ in range(GENERATIONS):  # each claim moves a kink up, and each climb moves it down
             struck = np.add.outer(latest, corners).ravel()
@@ -185,16 +188,16 @@ class FirstClaim:
             marks = np.concatenate([marks, cliff - offsets, cliff + offsets])
         return _distinct(np.concatenate([[0], octaves, marks[(marks > SAME * octaves[0]) & (marks < octaves[-1])]]))
 
-    def _tails(self, table: Table, terms: int) -> Floats:
+    def _tails(self, table: Table) -> Floats:
         """The series of P(X > z) and of P(X > z + deficit)."""
         starts, widths = self.edges[:-1], np.diff(self.edges)
-        return np.array([mesh.project(table, starts + y, widths, terms).ravel() for y in (0, self.deficit)])
+        return np.array([mesh.project(table, starts + y, widths).ravel() for y in (0, self.deficit)])
 
-    def _solve(self, falls: Floats, rises: Floats, terms: int) -> Solution:
+    def _solve(self, falls: Floats, rises: Floats, tails: Floats, tails_of_atoms: Floats, terms: int) -> Solution:
         """Solve with the first `terms` terms of each series."""
         kept = np.flatnonzero(np.arange(len(falls)) % TERMS < terms)
         if terms < TERMS:
-            falls, rises = falls[np.ix_(kept, kept)], rises[np.ix_(kept, kept)]
+            falls, rises = falls[kept][:, kept], rises[kept][:, kept]
         system = -(falls + rises + rises @ falls)
         scale = 1 / np.abs(system).max(axis=1)  # the rows of wide panels are small
         solve = partial(linalg.lu_solve, linalg.lu_factor(system * scale[:, None], overwrite_a=True))
@@ -206,24 +209,21 @@ class FirstClaim:
             return float(mesh.function(series(coefficients), self.edges)(share * self.edges[-1:])[0])
 
         # Any ruin, and the ruin that is wanted, before the surplus passes the end of the mesh.
-        tail, deeper = self._tails(self.claims.table, terms)
+        tail, deeper = tails[:, kept]
         ruin, wanted = (solve(scale * (forcing + rises @ forcing)) for forcing in (tail, tail - deeper))
         if self.certain:  # G levels off, at the share of all ruin that is wanted
             near_end = at_end = at(1 / 4, wanted) / at(1 / 4, ruin)
         else:
-            near_end, at_end = one_large_claim(
-                self.claims.table, self.climb, self.deficit, self.edges[-1] / np.array([8, 1])
-            )
+            probes = self.edges[-1] * np.array([1 / 8, 1])
+            near_end, at_end = one_large_claim(self.claims.table, self.climb, self.deficit, probes)
         one = kept % TERMS == 0
         values = wanted + at_end * (one - ruin)
         unsettled = FAR_MARGIN * abs(at(1 / 8, values) - near_end) * np.abs(series(one - ruin)).sum(axis=1)
         rounding = NOISE * np.abs(series(solve(scale * (rises @ (values - at_end * one))))).sum(axis=1)
 
         before, at_zero = values + falls @ values + tail - deeper, at(0, values)
-        if self.atoms.size:
-            tail, deeper = self.masses.sum() * self._tails(steps(self.atoms, self.masses), terms)
-            jumps = (1 - at_zero) * tail - deeper
-            values, before = values - jumps - rises @ jumps, before - jumps
+        jumps = [1 - at_zero, -1] @ tails_of_atoms[:, kept]
+        values, before = values - jumps - rises @ jumps, before - jumps
         return Solution(series(values), series(before), at_zero, at_end, unsettled, rounding)
 
     def _errors(self, shorter: Solution, rises: Floats) -> tuple[Floats, Floats]:

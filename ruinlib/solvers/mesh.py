@@ -8,7 +8,7 @@ and a panel may be a billion claims wide.
 from functools import cache
 
 import numpy as np
-from numpy.polynomial import legendre
+from numpy.polynomial import chebyshev, legendre
 
 from ruinlib._checks import Floats
 from ruinlib.laws.piecewise import DEGREE, Piecewise, gauss
@@ -34,33 +34,45 @@ def _means(terms: int) -> Floats:
     return np.array([np.pad(legendre.legdiv(row, [1, 1])[0], (0, terms))[:terms] for row in integrals]).T
 
 
+@cache
+def _from_chebyshev(terms: int) -> Floats:
+    """Column k is the k-th Legendre polynomial as a Chebyshev series."""
+    t = chebyshev.chebpts1(terms)
+    return np.linalg.solve(chebyshev.chebvander(t, terms - 1), legendre.legvander(t, terms - 1))
+
+
+def _moments(t: Floats, masses: Floats, offsets: np.ndarray, terms: int) -> Floats:
+    """The sum of ``masses * _basis(t)`` over each run of columns. Chebyshev's recurrence is quicker than Legendre's."""
+    sums, twice = np.empty((terms, t.shape[1])), 4 * t - 2
+    previous, current = masses * twice / 2, masses
+    for row in sums:
+        current.sum(axis=0, out=row)
+        previous, current = current, twice * current - previous
+    return np.add.reduceat(sums, offsets, axis=1).T @ _from_chebyshev(terms)
+
+
 def project(table: Table, starts: Floats, widths: Floats, terms: int = TERMS) -> Floats:
     """The Legendre series of the law's tail on each interval, one row for each. It is zero at a negative start."""
     cuts, series = np.append(table.sf.edges, np.inf), np.zeros((starts.size, terms))
     first = np.searchsorted(cuts, starts, side="right") - 1
     parts = np.maximum(np.searchsorted(cuts, starts + widths) - first, 1)  # into which the table cuts each interval
-    live = (starts >= 0) & (widths > 0) & (starts < table.support[1])
-    whole, cut = live & (parts == 1), np.flatnonzero(live & (parts > 1))
-    nodes, weights = gauss(_UNIT, (terms + DEGREE + 1) // 2)
-    series[whole] = (
-        table.survival(starts[whole, None] + widths[whole, None] * nodes) * weights @ _basis(nodes[0], terms)
-    )
-    heights = np.append(table.sf.powers[0], [0, 0])
-    known = np.inf if table.index == np.inf else cuts.size - 2  # panels, after which a power tail takes over
-    for rows in np.split(cut, np.flatnonzero(np.diff(np.cumsum(parts[cut]) // _PARTS_AT_ONCE)) + 1):
+    live = np.flatnonzero((starts >= 0) & (widths > 0) & (starts < table.support[1]))
+    (nodes,), (weights,) = gauss(_UNIT, (terms + DEGREE + 1) // 2)
+    levels = np.append(table.sf.powers[0], [0, 0])
+    for rows in np.split(live, np.flatnonzero(np.diff(np.cumsum(parts[live]) // _PARTS_AT_ONCE)) + 1):
         offsets, row = np.cumsum(parts[rows]) - parts[rows], np.repeat(rows, parts[rows])
         panel = first[row] + np.arange(row.size) - np.repeat(offsets, parts[rows])
-        start, width = starts[row, None], widths[row, None]
-        low, high = (((cuts[panel + side, None] - start) / width).clip(0, 1) for side in (0, 1))
-        if table.sf.is_steps and panel.max(initial=0) < known:  # a sum of flat slabs, each from 0 to an atom
-            thickness = heights[panel] - heights[panel + 1] * (panel + 1 < first[row] + parts[row])
-            series[rows] = np.add.reduceat(_basis(high[:, 0], terms) * high * thickness[:, None], offsets) @ _means(
-                terms
-            )
+        low, high = (((cuts[panel + side] - starts[row]) / widths[row]).clip(0, 1) for side in (0, 1))
+        beyond = cuts[panel] >= table.end
+        if table.sf.is_steps and (table.index == np.inf or not beyond.any()):  # flat slabs, each from 0 to an atom
+            thickness = levels[panel] - levels[panel + 1] * (panel + 1 < first[row] + parts[row])
+            series[rows] = _moments(high[None], high[None] * thickness, offsets, terms) @ _means(terms)
         else:
-            t = low + (high - low) * nodes
-            masses = table.survival(start + width * t) * (high - low) * weights
-            series[rows] = np.add.reduceat((masses[:, None] @ _basis(t, terms))[:, 0], offsets)
+            t = low + (high - low) * nodes[:, None]
+            x = starts[row] + widths[row] * t
+            heights = table.sf.within(x.T).T
+            heights[:, beyond] = table.survival(x[:, beyond])
+            series[rows] = _moments(t, heights * (high - low) * weights[:, None], offsets, terms)
     return series * (2 * np.arange(terms) + 1)
 
 
@@ -121,9 +133,8 @@ def flow(speeds: Floats, edges: Floats) -> Floats:
     blocks[panel, :, panel] = np.einsum("pt,ti,tj->pij", 2 * inside * weights, _basis(t), _basis(t) @ _SLOPE)
     blocks[panel, :, panel] -= speeds[1:, None, None]
     blocks[panel[:-1], :, panel[1:]] = speeds[1:-1, None, None] * AT_LEFT
-    return blocks.reshape(panel.size * TERMS, -1) * np.outer(1 / np.diff(edges), 2 * np.arange(TERMS) + 1).reshape(
-        -1, 1
-    )
+    norms = np.outer(1 / np.diff(edges), 2 * np.arange(TERMS) + 1)
+    return norms.reshape(-1, 1) * blocks.reshape(panel.size * TERMS, -1)
 
 
 def function(series: Floats, edges: Floats) -> Piecewise:
