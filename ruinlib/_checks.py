@@ -54,7 +54,7 @@ class Immutable:
             raise AttributeError(f"{type(self).__name__} is immutable; make a new one to change {name}")
         if isinstance(value, np.ndarray):
             value = value.copy()
-            value.flags.writeable = False
+            value.setflags(write=False)
         self.__dict__[name] = value
 
     def __repr__(self) -> str:
@@ -69,8 +69,10 @@ class Immutable:
 
 def reals(name: str, values: ArrayLike) -> Floats:
     """Return `values` as a float array. Infinity passes; NaN, text and complex numbers do not."""
+    if isinstance(values, float) and values == values:
+        return np.array(values)
     array = _floats(name, values)
-    require(name, array, ~np.isnan(array), "a number")
+    require(name, array, array == array, "a number")
     return array
 
 
@@ -139,6 +141,13 @@ def vector(name: str, values: ArrayLike, least: int = 1, *, positive: bool = Fal
         require(name, array, np.isfinite(array), "finite")
     if array.size < least:
         raise ValueError(f"{name} must hold at least {least} value{'s' * (least > 1)}, but has {array.size}")
+    return array
+
+
+def non_negative(name: str, values: ArrayLike) -> Floats:
+    """Return `values` as a `vector` with no negative entry."""
+    array = vector(name, values)
+    require(name, array, array >= 0, "non-negative")
     return array
 
 

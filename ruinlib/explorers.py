@@ -26,6 +26,7 @@ SIDE_BY_SIDE = 560  # the least width for two panels in a row
 
 NAMED_DASHES = {"-": (1, 0), "--": (3.7, 1.6), "-.": (6.4, 1.6, 1, 1.6), ":": (1, 1.65)}  # as matplotlib draws them
 SHAPES = ["circle", "diamond", "square", "triangle-up"]
+LOOK = ["colour", "stroke", "dash", "shape"]  # what a style says of a curve
 REFERENCE_GREY = "#777777"
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -143,25 +144,13 @@ def explorer(
         panelHeight=f"keyHeight + {PLOT_HEIGHT + BELOW}",
         height=f"top + panelHeight * {len(panels)} / columns",
     )
-    controls = [
-        _slider(i, label, texts, start[i] if start is not None else None)
-        for i, (label, texts) in enumerate(shown.items())
-    ]
+    controls = [_slider(i, label, shown[label], None if start is None else start[i]) for i, label in enumerate(shown)]
     text = mark("text", x=8, y=LINE_HEIGHT, lineHeight=LINE_HEIGHT, text=signal("standalone ? heading[position] : ''"))
     groups = [_panel(i, panel, frames[i], styles, keys[i]) for i, panel in enumerate(panels)]
-    return Chart(
-        {
-            "usermeta": {"sliders": list(shown.values())},  # the book's page writes these beside the sliders
-            "signals": [
-                {"name": "standalone", "value": True},
-                {"name": "heading", "value": heading},
-                {"name": "readouts", "value": readouts},
-                *controls,
-                *layout,
-            ],
-            "marks": [text, *groups],
-        }
-    )
+    constants = {"standalone": True, "heading": heading, "readouts": readouts}
+    given = [{"name": name, "value": value} for name, value in constants.items()]
+    usermeta = {"sliders": list(shown.values())}  # the book's page writes these beside the sliders
+    return Chart({"usermeta": usermeta, "signals": [*given, *controls, *layout], "marks": [text, *groups]})
 
 
 def _shown(setting: Setting) -> str:
@@ -205,13 +194,9 @@ def _key(panel: Panel, frames: Sequence[Curves], styles: Mapping[str, Spec]) -> 
 def _key_layout(index: int, key: list[Spec]) -> list[Spec]:
     """The key stands above its panel, in as many columns as fit."""
     width = round(KEY_LENGTH + LETTER_WIDTH * (2 + max((len(entry["name"]) for entry in key), default=0)))
-    return signals(
-        **{
-            f"keyColumns{index}": f"max(1, floor((plotWidth + {LEFT + RIGHT}) / {width}))",
-            f"keyWidth{index}": str(width),
-            f"keyRows{index}": f"ceil({len(key)} / keyColumns{index})",
-        }
-    )
+    columns = f"max(1, floor((plotWidth + {LEFT + RIGHT}) / {width}))"
+    layout = {"keyColumns": columns, "keyWidth": str(width), "keyRows": f"ceil({len(key)} / keyColumns{index})"}
+    return signals(**{f"{name}{index}": expression for name, expression in layout.items()})
 
 
 def _rows(panel: Panel, frames: Sequence[Curves]) -> list[Spec]:
@@ -235,13 +220,7 @@ def _panel(index: int, panel: Panel, frames: Sequence[Curves], styles: Mapping[s
         formula("xs", "split(datum.x, ' ')"),
         formula("ys", "split(datum.y, ' ')"),
         {"type": "flatten", "fields": ["xs", "ys"], "as": ["across", "up"], "index": "order"},
-        {
-            "type": "lookup",
-            "from": "styles",
-            "key": "name",
-            "fields": ["name"],
-            "values": ["colour", "stroke", "dash", "shape"],
-        },
+        {"type": "lookup", "from": "styles", "key": "name", "fields": ["name"], "values": LOOK},
         formula("defined", "datum.across != '' && isFinite(+datum.across) && isFinite(+datum.up)"),
     ]
     place_key = [
@@ -267,19 +246,13 @@ def _panel(index: int, panel: Panel, frames: Sequence[Curves], styles: Mapping[s
         "marks": [line | {"sort": {"field": "datum.order"}}],
     }
     inside = "inrange(+datum.across, domain('x')) && inrange(+datum.up, domain('y'))"
+    after_key = signal(f"datum.x + {KEY_LENGTH + 6}")
     marks = [
         curves,
         mark("symbol", "points", **at, **dot, opacity=signal(f"{inside} ? 1 : 0")),
         mark("rule", "lineKey", x={"field": "x"}, x2=signal(f"datum.x + {KEY_LENGTH}"), y={"field": "y"}, **pen),
         mark("symbol", "pointKey", x=signal(f"datum.x + {KEY_LENGTH / 2}"), y={"field": "y"}, **dot),
-        mark(
-            "text",
-            "key",
-            x=signal(f"datum.x + {KEY_LENGTH + 6}"),
-            y={"field": "y"},
-            text={"field": "name"},
-            baseline="middle",
-        ),
+        mark("text", "key", x=after_key, y={"field": "y"}, text={"field": "name"}, baseline="middle"),
     ]
     corner: Spec = {
         "x": signal(f"{index} % columns * width / columns + {LEFT}"),

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammaincinv
 
-from ruinlib._checks import Floats, Seed, require, vector
+from ruinlib._checks import Floats, Seed, non_negative, vector
 from ruinlib.approximations import Approximation
 from ruinlib.laws.base import ClaimLaw
 from ruinlib.laws.scipy_law import as_law
@@ -29,16 +29,8 @@ if TYPE_CHECKING:
 __all__ = ["approximation_error", "hill", "log_log_tail", "mean_excess", "qq", "ruin_curves", "style", "surplus_paths"]
 
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#777777"]  # Okabe and Ito
-DASHES: list[str | tuple[float, tuple[float, ...]]] = [
-    "-",
-    "--",
-    "-.",
-    ":",
-    (0, (6, 1.5, 1, 1.5, 1, 1.5)),
-    (0, (8, 2)),
-    (0, (2, 1)),
-    (0, (1, 3)),
-]
+_PATTERNS = (6, 1.5, 1, 1.5, 1, 1.5), (8, 2), (2, 1), (1, 3)  # lengths of ink and gap, for want of more named dashes
+DASHES: list[str | tuple[float, tuple[float, ...]]] = ["-", "--", "-.", ":", *((0, lengths) for lengths in _PATTERNS)]
 MOST_POINTS = 1500  # of a sample are drawn: all of the largest claims, and enough of the rest
 FEWEST_LARGER = 3  # claims, for an average over them to be worth drawing
 _LABELLED: "WeakSet[Line2D]" = WeakSet()  # the curves that belong in a legend, whatever their labels start with
@@ -90,12 +82,15 @@ def _text(label: object) -> str:
     return re.sub(rf"{FORMULA.pattern}|(?<!\\)\$", escape, str(label), flags=re.VERBOSE)
 
 
-def _curve(ax: "Axes", x: ArrayLike, y: ArrayLike, label: object) -> None:
-    """Draw a curve that `_legend` will list, unless its label is None."""
-    (line,) = ax.plot(x, y)
-    if label is not None:
-        line.set_label(_text(label))
-        _LABELLED.add(line)
+def _curves(ax: "Axes", x: Floats, subjects: Any, curve: Callable[[Any], Floats]) -> None:
+    """Draw the `curve` of one subject, or of each in a mapping from labels to subjects, and then with a legend."""
+    for label, subject in subjects.items() if isinstance(subjects, Mapping) else [(None, subjects)]:
+        (line,) = ax.plot(x, curve(subject))
+        if label is not None:
+            line.set_label(_text(label))
+            _LABELLED.add(line)
+    if isinstance(subjects, Mapping):
+        _legend(ax)
 
 
 def _legend(ax: "Axes", place: Any = None) -> None:
@@ -127,12 +122,9 @@ def ruin_curves(
     ('loading 0.25', array([0.8   , 0.2943, 0.1083]))
     """
     u, ax = vector("u", u), _axes(ax)
-    for label, model in models.items() if isinstance(models, Mapping) else [(None, models)]:
-        _curve(ax, u, model.ruin_probability(u, horizon), label)
+    _curves(ax, u, models, lambda model: model.ruin_probability(u, horizon))
     ylabel = "Ruin probability" + (f" by time {horizon:g}" if horizon < math.inf else "")
     ax.set(xlabel="Capital $u$", ylabel=ylabel, yscale="log" if log else "linear")
-    if isinstance(models, Mapping):
-        _legend(ax)
     return ax
 
 
@@ -183,19 +175,15 @@ def approximation_error(
     exact = model.ruin_probability(u)
     exact = np.where(exact > 0, exact, np.nan)
     named = approximations if isinstance(approximations, Mapping) else {f.__name__: f for f in approximations}
-    for label, approximation in named.items():
-        _curve(ax, u, 100 * (approximation(model, u) / exact - 1), label)
+    _curves(ax, u, named, lambda approximation: 100 * (approximation(model, u) / exact - 1))
     ax.axhline(0, color="black", lw=0.8)
     ax.set(xlabel="Capital $u$", ylabel="Relative error (%)")
-    _legend(ax)
     return ax
 
 
 def _descending(amounts: ArrayLike) -> tuple[Floats, np.ndarray]:
     """The claims from the largest down, and the positions of those to draw."""
-    values = vector("amounts", amounts)
-    require("amounts", values, values >= 0, "non-negative")
-    values = np.sort(values)[::-1]
+    values = np.sort(non_negative("amounts", amounts))[::-1]
     if (size := np.count_nonzero(values)) <= FEWEST_LARGER or values[0] == values[size - 1]:
         raise ValueError(f"amounts must hold more than {FEWEST_LARGER} positive values, not all equal")
     ranks = np.geomspace(1, size, MOST_POINTS).round().astype(int) if size > MOST_POINTS else np.arange(1, size + 1)
@@ -206,10 +194,8 @@ def _with_laws(ax: "Axes", x: Floats, y: Floats, laws: Any, curve: Callable[[Cla
     """Draw the sample's points, and a `curve` over the same x for no law, one law, or a mapping from labels to laws."""
     ax.plot(x, y, ".", color=COLOURS[-1], ms=4, linestyle="none", label="claims")
     ax.set_ylim(ax.get_ylim())  # a law that fits badly must not squash the claims
-    for label, law in laws.items() if isinstance(laws, Mapping) else [] if laws is None else [(None, laws)]:
-        _curve(ax, x, curve(as_law(law, "laws")), label)
-    if isinstance(laws, Mapping):
-        _legend(ax)
+    if laws is not None:
+        _curves(ax, x, laws, lambda law: curve(as_law(law, "laws")))
     return ax
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from ruinlib._checks import Floats, Immutable, real, reals, require, vector, warn
+from ruinlib._checks import Floats, Immutable, non_negative, real, reals, require, warn
 from ruinlib._checks import above as checked_bound  # `above` is an argument of `fit_tail`
 from ruinlib.inference.likelihood import Held, Likelihood
 from ruinlib.laws.base import ClaimLaw
@@ -126,7 +126,7 @@ def fit_claims(amounts: ArrayLike, family: Any, threshold: ArrayLike = 0.0, limi
         )
     if family.name == "erlang":
         raise ValueError("family must have free shapes, and that of erlang is a whole number; use stats.gamma")
-    amounts = _amounts(amounts)
+    amounts = non_negative("amounts", amounts)
     thresholds, limits = _each("threshold", threshold, amounts), _each("limit", limit, amounts)
     require("threshold", thresholds, np.isfinite(thresholds) & (thresholds >= 0), "finite and non-negative")
     require("limit", limits, limits > thresholds, "above the threshold")
@@ -156,17 +156,11 @@ def fit_tail(amounts: ArrayLike, above: float) -> Fit:
     >>> [round(CramerLundberg(law, loading=0.2).capital(0.005)) for law in laws]
     [66, 492]
     """
-    amounts, above = _amounts(amounts), checked_bound("above", above, or_equal=True)
+    amounts, above = non_negative("amounts", amounts), checked_bound("above", above, or_equal=True)
     excesses = amounts[amounts > above] - above
     _require_enough(excesses, stats.genpareto, f"above {above:g}")
     likelihood = Likelihood(stats.genpareto, excesses, np.empty(0), np.empty(0))
     return _fit(likelihood, partial(_spliced, amounts.copy(), above))
-
-
-def _amounts(amounts: ArrayLike) -> Floats:
-    values = vector("amounts", amounts)
-    require("amounts", values, values >= 0, "non-negative")
-    return values
 
 
 def _each(name: str, values: ArrayLike, amounts: Floats) -> Floats:

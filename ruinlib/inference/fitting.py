@@ -11,6 +11,10 @@ from scipy.special import log_softmax, logsumexp
 from ruinlib._checks import Floats, count, vector
 from ruinlib.laws.exponential import ExponentialMixture
 
+GROUPS = 2000  # of neighbours, on which the search runs. Only its last step sees every claim
+LOG_WEIGHT_REACH = 40  # a component with a weight of exp(−40) is lost in rounding
+SPLIT = 0.7  # in the log of a rate, so that the halves of a split component start at about half and twice its rate
+
 
 @dataclass(frozen=True)
 class MixtureFit:
@@ -59,8 +63,8 @@ def fit_exponential_mixture(sample: ArrayLike, components: int = 2) -> MixtureFi
     values = vector("sample", sample, max(2, 2 * components - 1), positive=True)
     mean = values.mean()
     x = np.sort(values) / mean
-    # The search runs on at most 2,000 groups of neighbours; only the last step sees every claim.
-    _, starts = np.unique(np.floor(np.log(x / x[0]) / max(math.log(x[-1] / x[0]), 1e-9) * 1999), return_index=True)
+    places = np.log(x / x[0]) / max(math.log(x[-1] / x[0]), 1e-9)
+    _, starts = np.unique(np.floor(places * (GROUPS - 1)), return_index=True)
     sizes = np.diff(starts, append=x.size)
     grouped = np.add.reduceat(x, starts) / sizes, sizes / x.size
 
@@ -93,18 +97,18 @@ def _loss(parameters: Floats, x: Floats, shares: Floats) -> tuple[float, Floats]
 
 def _climb(start: Floats, x: Floats, shares: Floats) -> Floats:
     k = start.shape[1]
-    bounds = [(-40, 40)] * k + [(-math.log(x[-1]) - 1, -math.log(x[0]) + 1)] * k  # each mean lies within the data
+    within_data = -math.log(x[-1]) - 1, -math.log(x[0]) + 1
+    bounds = [(-LOG_WEIGHT_REACH, LOG_WEIGHT_REACH)] * k + [within_data] * k
     options = {"ftol": 1e-15, "gtol": 1e-10, "maxiter": 1000, "maxcor": 30}
-    log_weights, log_rates = minimize(
-        _loss, start.ravel(), (x, shares), "L-BFGS-B", True, bounds=bounds, options=options
-    ).x.reshape(2, k)
+    found = minimize(_loss, start.ravel(), (x, shares), "L-BFGS-B", jac=True, bounds=bounds, options=options)
+    log_weights, log_rates = found.x.reshape(2, k)
     return np.array([log_softmax(log_weights), log_rates])
 
 
 def _starts(fitted: Floats, x: Floats, shares: Floats) -> list[Floats]:
     """Mixtures with one component more: each old one split in two, and a new one wherever it would help most."""
     starts = []
-    for i, gap in [(0, 0.0), *((i, 0.7) for i in range(fitted.shape[1]))]:
+    for i, gap in [(0, 0.0), *((i, SPLIT) for i in range(fitted.shape[1]))]:
         start = np.column_stack([fitted, fitted[:, i]])
         start[:, [i, -1]] += [[-math.log(2)] * 2, [-gap, gap]]
         starts.append(start)

@@ -16,6 +16,9 @@ from ruinlib.solvers.fourier import Complexes, taper
 from ruinlib.solvers.roots import increasing_root
 
 REPLICATES = 2**16  # which holds the standard error of a simulated p-value below 0.002
+LEAST_PVALUE, DAMPING = 1e-9, 24  # that the inversion resolves, and the exponent that keeps its aliasing below that
+EVERY_SPLIT = 400  # the largest sample in whose simulation every split is tried
+DRAWS_AT_ONCE = 2**17
 
 
 @dataclass(frozen=True)
@@ -87,13 +90,13 @@ def _elrh_tail(n: int, statistic: float) -> float:
     if statistic < 1e-28:
         return 1.0
     chernoff = minimize_scalar(lambda s: _elrh_log_transform(n, s).real + s * statistic, bounds=(-1 + 1e-9, 0)).fun
-    if chernoff < math.log(1e-9):
+    if chernoff < math.log(LEAST_PVALUE):
         return math.exp(chernoff)
     terms = 256 + int(40 * math.sqrt(n))
-    s = (24 + 2j * np.pi * np.arange(terms)) / (4 * statistic)
+    s = (DAMPING + 2j * np.pi * np.arange(terms)) / (4 * statistic)
     series = (np.exp(_elrh_log_transform(n, s) + s * statistic) / s).real * taper(terms)
     below = (2 * series.sum() - series[0]) / (4 * statistic)
-    return float(np.clip(1 - below, 1e-9, 1))
+    return float(np.clip(1 - below, LEAST_PVALUE, 1))
 
 
 def _elrh_quantile(n: int, level: float) -> float:
@@ -129,9 +132,8 @@ def _empirical_quantile(null: Floats, level: float) -> float:
 
 def _best_split(counts: np.ndarray, shares: Floats, n: int) -> Floats:
     """The largest log likelihood ratio, where the smallest `counts` claims hold these `shares` of the total."""
-    return np.max(
-        -counts * np.log(shares * (n / counts)) - (n - counts) * np.log((1 - shares) * (n / (n - counts))), axis=-1
-    )
+    small, large = shares * (n / counts), (1 - shares) * (n / (n - counts))  # the two means, over that of all
+    return np.max(-counts * np.log(small) - (n - counts) * np.log(large), axis=-1)
 
 
 def _elr2_null(n: int, rng: np.random.Generator) -> Floats:
@@ -140,10 +142,10 @@ def _elr2_null(n: int, rng: np.random.Generator) -> Floats:
     Above 400 claims, the spacings are drawn in runs of √n / 4, and only splits between runs are tried. That moves
     a p-value by less than 0.0005, and makes the cost grow like √n.
     """
-    starts = np.arange(0, n, int(math.sqrt(n) / 4) if n > 400 else 1)
+    starts = np.arange(0, n, int(math.sqrt(n) / 4) if n > EVERY_SPLIT else 1)
     lengths = np.diff(starts, append=n)
     weights = np.add.reduceat(1 / np.arange(n, 0, -1), starts) / lengths
-    batches = np.array_split(np.arange(REPLICATES), 1 + REPLICATES * starts.size // 2**17)
+    batches = np.array_split(np.arange(REPLICATES), 1 + REPLICATES * starts.size // DRAWS_AT_ONCE)
     null = np.empty(REPLICATES)
     for batch in progress(batches, len(batches), "simulating the null law"):
         spacings = rng.standard_gamma(lengths, (batch.size, starts.size))

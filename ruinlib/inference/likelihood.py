@@ -9,6 +9,7 @@ in median claims. So it takes the same path in any unit of money.
 import itertools
 import math
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -117,10 +118,8 @@ class Likelihood:
         options = {"initial_simplex": start[free] + np.vstack([np.zeros(len(free)), inward])}
         options |= {"xatol": 1e-7, "fatol": FLAT / 100, "maxfev": 300 * len(free)}
         bounds = list(zip(self.low[free], self.high[free]))
-        found = minimize(
-            lambda z: -self.height(placed(z)), start[free], (), "Nelder-Mead", bounds=bounds, options=options
-        )
-        return placed(found.x)
+        search = partial(minimize, method="Nelder-Mead", bounds=bounds, options=options)
+        return placed(search(lambda coordinates: -self.height(placed(coordinates)), start[free]).x)
 
     def best(self, held: Held, near: Floats | None = None) -> Floats:
         """The highest point with these coordinates `held`, from the best trial points and one that may be `near`."""

@@ -12,7 +12,13 @@ from scipy.linalg import lapack
 
 from ruinlib._checks import Floats
 
-_TERMS = 15  # of the Taylor series over one step, for which the generator's norm is 1/2
+FOREVER = 1e30  # mean claims, by which any chain has been absorbed or has settled
+_STEP_NORM, _TERMS = 0.5, 15  # of the generator over one step, and of the Taylor series that this makes exact
+_MOST_STEPS = 1e300  # stands for an infinite time
+_RESCALE_EVERY = 4  # doublings
+_SURELY_ALIVE = 12  # doublings, before which it does not pay to ask whether the chain has died out
+_ROWS_PER_POINT, _MOST_ROWS = 4, 2**14  # roughly, in the table of `evolve`
+_NUMBERS_AT_ONCE = 2**21  # 16 MB
 _ORDERS = np.arange(1.0, _TERMS + 1)
 _FACTORIALS = (np.cumprod(_ORDERS) / _ORDERS)[:, None, None]
 
@@ -61,7 +67,7 @@ class Chain:
 
     @cached_property
     def _step(self) -> float:
-        return float(0.5 / np.abs(self.generator).sum(axis=1).max())
+        return float(_STEP_NORM / np.abs(self.generator).sum(axis=1).max())
 
     @cached_property
     def _taylor(self) -> Floats:
@@ -80,28 +86,28 @@ class Chain:
         matrix[:-1, :-1] = self._taylor.sum(axis=0)
         matrix[:-1, -1] = self._step / _ORDERS @ (self._taylor @ self.exits)
         matrices = [matrix]
-        while 2.0 ** len(matrices) <= steps and (len(matrices) < 12 or matrix[:, :-1].any()):
+        while 2.0 ** len(matrices) <= steps and (len(matrices) < _SURELY_ALIVE or matrix[:, :-1].any()):
             matrix = matrix.dot(matrix)
-            if len(matrices) % 4 == 0:
+            if len(matrices) % _RESCALE_EVERY == 0:
                 matrix /= matrix.sum(axis=1, keepdims=True)
             matrices.append(matrix)
         return matrices
 
     def evolve(self, start: Floats, x: Floats, end: Floats) -> Floats:
         """``start @ expm(T x) @ end`` for each x ≥ 0. `end` is a vector, or a matrix for several at once."""
-        longest = min(float(x.max(initial=0)) / self._step, 1e300)
+        longest = min(float(x.max(initial=0)) / self._step, _MOST_STEPS)
         matrices = self._doublings(longest)
-        limit = 2.0 ** len(matrices) * (1 - 2**-52)  # beyond this many steps nothing is left
+        limit = 2.0 ** len(matrices) * (1 - math.ulp(1.0))  # beyond this many steps nothing is left
         scaled = (x if longest < limit else np.minimum(x, limit * self._step)) / self._step
         series = (self._taylor @ end.reshape(self.size, -1)).transpose(0, 2, 1).reshape(-1, self.size)
 
         # A table of rows covers the leading binary digits of x; the other digits cost one product each.
-        rest = max(len(matrices) - (4 * min(x.size, 4096)).bit_length(), 0)
+        rest = max(len(matrices) - min(_ROWS_PER_POINT * x.size, _MOST_ROWS).bit_length(), 0)
         table = np.zeros((2 ** (len(matrices) - rest), self.size + 1))
         table[0, :-1] = start
         for digit, matrix in enumerate(matrices[rest:]):
             table[: 1 << digit].dot(matrix, out=table[1 << digit : 2 << digit])
-        result, chunk = np.empty((len(series) // _TERMS, x.size)), 2**21 // (self.size + len(series))
+        result, chunk = np.empty((len(series) // _TERMS, x.size)), _NUMBERS_AT_ONCE // (self.size + len(series))
         for first in range(0, x.size, chunk):
             part = scaled[first : first + chunk]
             leading = (part * 0.5**rest).astype(np.intp)
@@ -122,7 +128,7 @@ class Chain:
         """For each starting phase, the probability of absorption within `time`."""
         if time == math.inf:
             return np.ones(self.size)
-        steps, part = divmod(min(time / self._step, 1e300), 1.0)
+        steps, part = divmod(min(time / self._step, _MOST_STEPS), 1.0)
         matrices = self._doublings(steps)
         steps = min(int(steps), 2 ** len(matrices) - 1)
         column = np.append(self._step * part**_ORDERS / _ORDERS @ (self._taylor @ self.exits), 1.0)

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ruinlib._checks import Floats, require, vector
+from ruinlib._checks import Floats, non_negative
 from ruinlib.laws.base import ClaimLaw
 from ruinlib.laws.numerics import Numerics, Shape
 from ruinlib.laws.table import Table, steps
@@ -27,8 +27,7 @@ class Empirical(ClaimLaw):
     """
 
     def __init__(self, amounts: ArrayLike) -> None:
-        self.amounts = vector("amounts", amounts)
-        require("amounts", self.amounts, self.amounts >= 0, "non-negative")
+        self.amounts = non_negative("amounts", amounts)
         if not self.amounts.any():
             raise ValueError("amounts must not all be zero")
         self.numerics = Sample(self.amounts)

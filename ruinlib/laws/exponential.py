@@ -12,6 +12,13 @@ from ruinlib.laws.chain import Chain
 from ruinlib.laws.numerics import Shape
 from ruinlib.laws.phase_type import MatrixLaw, Phases, check_phases, summing_to_one
 
+# Where the density of a mixture is searched for a negative value, and what counts as one.
+_PROBES = 2000
+_NEAREST = 1e-6  # of the shortest mean, below which the density is straight
+_UNDERFLOW = 750  # an exponent at which all terms but the slowest have vanished
+_DIP, _NEGATIVE = 1e-14, 1e-12  # shares of the size of the terms, beyond their rounding
+_PRECISION = 1e-9  # in the place of a minimum, as a share of it
+
 
 class Exponential(MatrixLaw):
     r"""The exponential law, :math:`\bar F(x) = e^{-x/\mu}`.
@@ -63,7 +70,8 @@ class ExponentialMixture(MatrixLaw):
         totals: dict[float, float] = {}
         for rate, weight in zip(self.rates.tolist(), summing_to_one("weights", self.weights).tolist()):
             totals[rate] = totals.get(rate, 0.0) + weight
-        distinct, merged = np.array(sorted(term for term in totals.items() if term[1])).T
+        used = sorted(rate for rate, total in totals.items() if total)
+        distinct, merged = np.array(used), np.array([totals[rate] for rate in used])
         check_phases(distinct.size)
         if min(totals.values()) >= 0:
             self.numerics = ParallelPhases(merged, distinct)
@@ -105,14 +113,16 @@ def _in_series(weights: Floats, rates: Floats) -> Floats:
 
 
 def _check_density(weights: Floats, rates: Floats) -> None:
+    """Raise if the density is negative on a fine grid, or at the bottom of a dip between its points."""
+
     def relative(x: ArrayLike) -> Floats:
         decay = np.exp(-np.multiply.outer(x, rates - rates[0]))
         return decay @ (weights * rates) / (decay @ np.abs(weights * rates))
 
-    x = np.append(0, np.geomspace(1e-6 / rates[-1], 750 / (rates[1] - rates[0]), 2000))
+    x = np.append(0, np.geomspace(_NEAREST / rates[-1], _UNDERFLOW / (rates[1] - rates[0]), _PROBES))
     values = relative(x)
-    dips = np.flatnonzero((values[1:-1] < values[:-2] - 1e-14) & (values[1:-1] <= values[2:]))
-    lows = [minimize_scalar(relative, bounds=(x[i], x[i + 2]), options={"xatol": 1e-9 * x[i + 2]}).x for i in dips]
-    x = np.append(x, lows)
-    if (negative := relative(x) < -1e-12).any():
+    dips = (values[1:-1] < values[:-2] - _DIP) & (values[1:-1] <= values[2:])
+    for left, right in zip(x[:-2][dips], x[2:][dips]):
+        x = np.append(x, minimize_scalar(relative, bounds=(left, right), options={"xatol": _PRECISION * right}).x)
+    if (negative := relative(x) < -_NEGATIVE).any():
         raise ValueError(f"weights must keep the density non-negative, but it is negative at x = {x[negative][0]:.4g}")

@@ -6,14 +6,17 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ruinlib._checks import Floats, Values, reals, require, unwrap, vector
+from ruinlib._checks import Floats, Values, non_negative, reals, require, unwrap
 from ruinlib.laws.base import ClaimLaw
-from ruinlib.laws.chain import Chain
+from ruinlib.laws.chain import FOREVER, Chain
 from ruinlib.laws.continuous import Continuous
 from ruinlib.laws.tails import MgfEnd
 
 MOST_PHASES = 500
-_SHORT_CHAIN = 8
+_SHORT_CHAIN = 8  # phases, up to which the density keeps its relative accuracy near 0
+_ROUNDING = 1e-15  # in a sum of probabilities, or in a density in mean claims
+_ROUNDED_SUM = 1e-9  # how far weights may sum from one, as when thirds are typed to ten digits
+_ROUNDED_ROW, _NO_EXIT = 1e-12, 2e-16  # the shares of its diagonal that a row may gain, and lose, by rounding
 
 
 def check_phases(number: int) -> None:
@@ -51,7 +54,7 @@ class Phases(Continuous):
     def log_density(self, x: Floats) -> Floats:
         density = self.density(x)
         # Near 0, a long chain is left only by more moves than the series of its exponential has terms.
-        lost = (self.chain.size > _SHORT_CHAIN) & (x < self.mean) & (density * self.mean < 1e-15)
+        lost = (self.chain.size > _SHORT_CHAIN) & (x < self.mean) & (density * self.mean < _ROUNDING)
         with np.errstate(divide="ignore"):
             return np.where(lost, math.nan, np.log(density))
 
@@ -62,7 +65,7 @@ class Phases(Continuous):
         """The chance of being in one more phase, into which all the exits lead."""
         moves = np.pad(np.column_stack([self.chain.moves, self.chain.exits]), ((0, 1), (0, 0)))
         longer, last = Chain(moves, np.zeros(len(moves))), np.eye(len(moves))[-1]
-        return longer.evolve(np.append(self.start, 0), np.minimum(x, 1e30 * self.mean), last)
+        return longer.evolve(np.append(self.start, 0), np.minimum(x, FOREVER * self.mean), last)
 
     @cached_property
     def mgf_end(self) -> MgfEnd:
@@ -83,9 +86,9 @@ class Phases(Continuous):
         time = self.chain.occupation(self.start, r)
         if time is None:
             return math.inf
-        if r * time.sum() > -0.5:
+        if r * time.sum() > -0.5:  # M − 1, which keeps its digits unless M is small
             return math.log1p(r * time.sum())
-        value = time @ self.chain.exits + max(1 - math.fsum(self.start) - 1e-15, 0)
+        value = time @ self.chain.exits + max(1 - math.fsum(self.start) - _ROUNDING, 0)
         return math.log(value) if value > 0 else -math.inf
 
     def resolves(self, r: float) -> bool:
@@ -122,10 +125,9 @@ class PhaseType(MatrixLaw):
     """
 
     def __init__(self, initial: ArrayLike, generator: ArrayLike) -> None:
-        self.initial = start = vector("initial", initial)
+        self.initial = start = non_negative("initial", initial)
         check_phases(start.size)
         self.generator = rates = reals("generator", generator)
-        require("initial", start, start >= 0, "non-negative")
         start = summing_to_one("initial", start)
         if rates.shape != (start.size, start.size):
             raise ValueError(f"generator must be {start.size} by {start.size} to match initial, not {rates.shape}")
@@ -133,10 +135,10 @@ class PhaseType(MatrixLaw):
         signs = np.isfinite(rates) & np.where(diagonal, rates < 0, rates >= 0)
         require("generator", rates, signs, "finite, negative on the diagonal and non-negative elsewhere")
         exits = -np.array([math.fsum(row) for row in rates.tolist()])
-        if (gaining := exits < 1e-12 * rates.diagonal()).any():
+        if (gaining := exits < _ROUNDED_ROW * rates.diagonal()).any():
             row = gaining.argmax()
             raise ValueError(f"each row of generator must sum to at most 0, but row {row} sums to {-exits[row]:g}")
-        exits[exits < -2e-16 * rates.diagonal()] = 0  # only rounding, as in 0.1 + 0.2 − 0.3
+        exits[exits < -_NO_EXIT * rates.diagonal()] = 0  # as in 0.1 + 0.2 − 0.3
 
         reached, frontier = start > 0, list(np.flatnonzero(start))
         while frontier:  # a slow phase that is never entered must not end the mgf
@@ -149,6 +151,6 @@ class PhaseType(MatrixLaw):
 def summing_to_one(name: str, weights: Floats) -> Floats:
     """Return `weights` rid of their rounding error, or raise if they do not sum to one."""
     total = math.fsum(weights.tolist())
-    if abs(total - 1) > 1e-9 and abs(total - 1) > 1e-15 * np.abs(weights).sum():  # huge weights round coarsely
+    if (miss := abs(total - 1)) > _ROUNDED_SUM and miss > _ROUNDING * np.abs(weights).sum():  # huge ones round coarsely
         raise ValueError(f"{name} must sum to 1, not {total:.10g}")
     return weights / total

@@ -10,7 +10,7 @@ from ruinlib.laws.base import ClaimLaw
 from ruinlib.laws.numerics import Numerics, Shape
 from ruinlib.laws.piecewise import Piecewise
 from ruinlib.laws.rule import Rule
-from ruinlib.laws.table import Table
+from ruinlib.laws.table import Table, steps
 from ruinlib.laws.tails import MgfEnd
 
 
@@ -29,14 +29,9 @@ class _Joined(Numerics):
         self.share = float(np.mean(amounts > self.level))
         self.atoms = Rule.of(values, counts / amounts.size)
         self.support = min(float(amounts.min()), self.level), tail.support[1]
-
-        edges = np.union1d(values, [0.0, self.level])[:-1]
-        curve = tail.table.sf
-        first = np.searchsorted(curve.edges, self.level)
-        steps = np.zeros((len(curve.powers), edges.size))
-        steps[0] = 1 - np.searchsorted(np.sort(amounts), edges, side="right") / amounts.size
-        powers = np.hstack([steps, self.share * curve.powers[:, first:]])
-        super().__init__(Table(Piecewise(np.append(edges, curve.edges[first:]), powers), tail.table.index))
+        body = steps(*np.unique(np.minimum(amounts, self.level), return_counts=True)).sf
+        beyond = tail.table.sf.between(self.level, tail.table.end).scaled(1.0, self.share)
+        super().__init__(Table(Piecewise.joined([body, beyond]), tail.table.index))
 
     def log_density(self, x: Floats) -> Floats:
         return math.log(self.share) + self.tail.log_density(x)

@@ -6,18 +6,7 @@ from typing import Any
 
 import numpy as np
 from scipy import stats
-from scipy.special import (
-    betainc,
-    betaincinv,
-    erfc,
-    erfcx,
-    expit,
-    gammainc,
-    gammaincc,
-    gammaln,
-    hyp1f1,
-    wofz,
-)
+from scipy.special import betainc, betaincinv, erfc, erfcx, expit, gammainc, gammaincc, gammaln, wofz
 
 from ruinlib._checks import Floats, Seed, above, count, drawable
 from ruinlib.laws.empirical import Empirical
@@ -25,7 +14,16 @@ from ruinlib.laws.exponential import Exponential
 from ruinlib.models.averaging import ClosedForm
 from ruinlib.models.base import Model
 from ruinlib.models.classical import CramerLundberg
-from ruinlib.solvers.special import gamma_fraction, scaled_gamma
+from ruinlib.solvers.kernel import kernel_sum
+from ruinlib.solvers.special import DEPTH, gamma_fraction, kummer, scaled_gamma
+
+ROOT_PI = math.sqrt(math.pi)
+STIRLING = 100  # the shape from which two terms of Stirling's series give every digit
+SMALL_A, SERIES_TERMS = 0.02, 4  # below this a, a closed form for Lévy's law cancels, and so short a series is exact
+FAR_SQUARE, NEAR_ROOT = 1e8, 1e-7  # the capitals, in each formula's own terms, past which it is at its limit
+LOG_STEP = 0.3  # of a trapezoidal rule in log t, whose error is exp(−π² / step)
+SINH_STEP, SINH_REACH = 0.02, 3.2  # of the tanh–sinh rule, which then leaves out 2e-17 at each end
+UNDERFLOW = -700  # an exponent below which exp is slow, and as good as 0
 
 
 class SharedRate(ClosedForm):
@@ -41,11 +39,13 @@ class SharedRate(ClosedForm):
     """
 
     premium_rate: float
+    _height: float  # x f(x), for the density f of the shared rate, at the x where the net profit ends
+    _mean_at_edge: float  # the mean claim at that rate
 
     @property
-    @abstractmethod
     def approach(self) -> float:
         r"""The limit of :math:`u (\psi(u) - \text{floor})`."""
+        return self._height * self._mean_at_edge
 
     @abstractmethod
     def _excess(self, u: Floats) -> Floats:
@@ -69,6 +69,7 @@ class _SharedClaimRate(SharedRate):
     def __init__(self, intensity: float, premium_rate: float) -> None:
         self.intensity, self.premium_rate = above("intensity", intensity), above("premium_rate", premium_rate)
         self._critical = self.intensity / self.premium_rate  # the rate at or below which there is no net profit
+        self._mean_at_edge = self.premium_rate / self.intensity
 
     @abstractmethod
     def _doomed_beyond(self, y: Floats) -> Floats:
@@ -85,6 +86,7 @@ class _SharedIntensity(SharedRate):
     def __init__(self, mean_claim: float, premium_rate: float) -> None:
         self.mean_claim, self.premium_rate = above("mean_claim", mean_claim), above("premium_rate", premium_rate)
         self._critical = self.premium_rate / self.mean_claim  # the intensity at or above which there is no net profit
+        self._mean_at_edge = self.mean_claim
 
     def _build(self, value: float) -> Model:
         return CramerLundberg(Exponential(self.mean_claim), premium_rate=self.premium_rate, intensity=value)
@@ -93,12 +95,13 @@ class _SharedIntensity(SharedRate):
         return self._psi(u) * np.exp(-y / self.mean_claim)
 
 
-def _log_gamma_term(alpha: float, x: float) -> float:
-    r"""The log of :math:`x^\alpha e^{-x} / \Gamma(\alpha)`, free of cancellation for large α."""
-    if alpha < 100:
-        return alpha * math.log(x) - x - gammaln(alpha)
+def _gamma_height(alpha: float, x: float) -> float:
+    r""":math:`x^\alpha e^{-x} / \Gamma(\alpha)`, free of cancellation for large α."""
+    if alpha < STIRLING:
+        return math.exp(alpha * math.log(x) - x - gammaln(alpha))
     gap = math.log1p((x - alpha) / alpha) if x > alpha / 2 else math.log(x / alpha)
-    return alpha * gap - (x - alpha) + math.log(alpha / (2 * math.pi)) / 2 - 1 / (12 * alpha) + 1 / (360 * alpha**3)
+    stirling = math.log(alpha / (2 * math.pi)) / 2 - 1 / (12 * alpha) + 1 / (360 * alpha**3)
+    return math.exp(alpha * gap - (x - alpha) + stirling)
 
 
 class ParetoClaims(_SharedClaimRate):
@@ -116,6 +119,7 @@ class ParetoClaims(_SharedClaimRate):
     def __init__(self, alpha: float, beta: float, intensity: float, premium_rate: float) -> None:
         super().__init__(intensity, premium_rate)
         self.alpha, self.beta = above("alpha", alpha), above("beta", beta)
+        self._height = _gamma_height(self.alpha, self.beta * self._critical)
 
     def _law(self) -> Any:
         return stats.gamma(self.alpha, scale=1 / self.beta)
@@ -124,18 +128,13 @@ class ParetoClaims(_SharedClaimRate):
     def floor(self) -> float:
         return float(gammainc(self.alpha, self.beta * self._critical))
 
-    @property
-    def approach(self) -> float:
-        return math.exp(_log_gamma_term(self.alpha, self.beta * self._critical)) / self._critical
-
     def _excess(self, u: Floats) -> Floats:
         a, start, x = self.alpha - 1, self.beta * self._critical, (self.beta + u) * self._critical
         result, near = np.empty(u.shape), (x < a + 1) & (a > 0.5)
         if near.any():
-            result[near] = (
-                start / a * gammaincc(a, x[near]) * np.exp(u[near] * self._critical - a * np.log1p(u[near] / self.beta))
-            )
-        result[~near] = math.exp(_log_gamma_term(self.alpha, start)) * scaled_gamma(a, x[~near])
+            growth = np.exp(u[near] * self._critical - a * np.log1p(u[near] / self.beta))
+            result[near] = start * gammaincc(a, x[near]) * growth / a
+        result[~near] = self._height * scaled_gamma(a, x[~near])
         return result
 
     def _doomed_beyond(self, y: Floats) -> Floats:
@@ -155,6 +154,7 @@ class WeibullClaims(_SharedClaimRate):
         super().__init__(intensity, premium_rate)
         self.alpha = above("alpha", alpha)
         self._a = self.alpha / (2 * math.sqrt(self._critical))
+        self._height = self._a * math.exp(-self._a * self._a) / ROOT_PI
 
     def _law(self) -> Any:
         return stats.levy(scale=self.alpha**2 / 2)
@@ -163,24 +163,17 @@ class WeibullClaims(_SharedClaimRate):
     def floor(self) -> float:
         return math.erfc(self._a)
 
-    @property
-    def approach(self) -> float:
-        return self._a * math.exp(-(self._a**2)) / math.sqrt(math.pi) / self._critical
-
     def _excess(self, u: Floats) -> Floats:
         a, square = self._a, self._critical * u
-        if a < 0.02:  # the closed form cancels, and its series in a² does not
-            terms = [
-                (-a * a) ** n / math.factorial(n) * scaled_gamma(-n - 1.5, np.maximum(square, 1e-30)) for n in range(4)
-            ]
-            return a / math.sqrt(math.pi) * np.sum(terms, axis=0)
+        if a < SMALL_A:
+            x = np.maximum(square, 1e-30)
+            terms = [(-a * a) ** n / math.factorial(n) * scaled_gamma(-n - 1.5, x) for n in range(SERIES_TERMS)]
+            return a / ROOT_PI * np.sum(terms, axis=0)
         b, damping = np.sqrt(square), math.exp(-a * a)
         near = np.minimum(a, b)
         lower = np.where(b < a, np.exp(near * (near - 2 * a)) * erfc(near - a), damping * erfcx(b - near))
-        braces = (
-            (1 + 2 * a * b) * lower - (1 - 2 * a * b) * damping * erfcx(a + b) - 4 * a * damping / math.sqrt(math.pi)
-        )
-        return np.where(square < 1e8 * (1 + a * a), braces / (4 * a * a), self.approach * self._critical / (square + 1))
+        braces = (1 + 2 * a * b) * lower - (1 - 2 * a * b) * damping * erfcx(a + b) - 4 * a * damping / ROOT_PI
+        return np.where(square < FAR_SQUARE * (1 + a * a), braces / (4 * a * a), self._height / (square + 1))
 
     def _doomed_beyond(self, y: Floats) -> Floats:
         a, b = self._a, np.sqrt(self._critical * y)
@@ -239,22 +232,20 @@ class GammaClaims(_SharedClaimRate):
             tail = gamma_fraction(a, far)
             result[x >= 1] = np.exp(a * np.log(far) - (1 - k) * far - gammaln(a)) * (1 - tail) / (far + 1 - a - tail)
             return k * result
-        t = np.exp(np.arange(math.log(k - 1) - 36, math.log(k) + 33, 0.3))  # the rate is beta (k + t)
-        weights = 0.3 * math.sin(math.pi * min(a, 1 - a)) / math.pi * k * t / (k + t) ** 2 * (k - 1 + t) ** -a
-        return np.concatenate(
-            [np.exp(np.maximum(-part[:, None] * t, -700)) @ weights for part in np.array_split(x, 1 + x.size // 256)]
-        )
+        t = np.exp(np.arange(math.log(k - 1) - DEPTH, math.log(k) + DEPTH, LOG_STEP))  # the rate is beta (k + t)
+        weights = LOG_STEP * math.sin(math.pi * min(a, 1 - a)) / math.pi * k * t / (k + t) ** 2 * (k - 1 + t) ** -a
+        return kernel_sum(lambda x, t: np.exp(np.maximum(-t * x, UNDERFLOW)), x, t, weights)
 
     def _doomed_beyond(self, y: Floats) -> Floats:
         if self.alpha == 1 or self.floor == 0:
             return self.floor * np.exp(-self.beta * y)
-        t = np.arange(-3.2, 3.21, 0.02)  # the tanh–sinh rule over the quantiles of S that leave no net profit
+        t = np.arange(
+            -SINH_REACH, SINH_REACH + SINH_STEP / 2, SINH_STEP
+        )  # over the quantiles of S that leave no net profit
         share = expit(math.pi * np.sinh(t))
         s = betaincinv(self.alpha, 1 - self.alpha, 1 - self.floor * share).clip(1 / self._k, 1)
-        weights = 0.02 * self.floor * math.pi * np.cosh(t) * share * (1 - share)
-        return np.concatenate(
-            [np.exp(-part[:, None] * self.beta / s) @ weights for part in np.array_split(y, 1 + y.size // 256)]
-        )
+        weights = SINH_STEP * self.floor * math.pi * np.cosh(t) * share * (1 - share)
+        return kernel_sum(lambda y, rate: np.exp(-rate * y), y, self.beta / s, weights)
 
 
 class ParetoArrivals(_SharedIntensity):
@@ -271,6 +262,7 @@ class ParetoArrivals(_SharedIntensity):
     def __init__(self, alpha: float, beta: float, mean_claim: float, premium_rate: float) -> None:
         super().__init__(mean_claim, premium_rate)
         self.alpha, self.beta = above("alpha", alpha), above("beta", beta)
+        self._height = _gamma_height(self.alpha, self.beta * self._critical)
 
     def _law(self) -> Any:
         return stats.gamma(self.alpha, scale=1 / self.beta)
@@ -279,18 +271,12 @@ class ParetoArrivals(_SharedIntensity):
     def floor(self) -> float:
         return float(gammaincc(self.alpha, self.beta * self._critical))
 
-    @property
-    def approach(self) -> float:
-        return math.exp(_log_gamma_term(self.alpha, self.beta * self._critical)) * self.mean_claim
-
     def _excess(self, u: Floats) -> Floats:
         a, start, x = self.alpha, self.beta * self._critical, u / self.mean_claim
         z = start - x  # which is 0 at u = cβ, where the incomplete gamma form is 0/0
         result, near = np.empty(u.shape), z > a + 1
         result[near] = a / z[near] * gammainc(a + 1, z[near]) * np.exp(-x[near] - a * np.log1p(-x[near] / start))
-        switch = -1e17 * (1 + a)  # beyond it the decay is 1/z
-        kummer = hyp1f1(1, a + 2, np.maximum(z[~near], switch)) * switch / np.minimum(z[~near], switch)
-        result[~near] = math.exp(_log_gamma_term(a, start)) / (a + 1) * kummer
+        result[~near] = self._height / (a + 1) * kummer(1, a + 2, -z[~near])
         return result
 
 
@@ -307,6 +293,7 @@ class WeibullArrivals(_SharedIntensity):
         super().__init__(mean_claim, premium_rate)
         self.alpha = above("alpha", alpha)
         self._a = self.alpha / (2 * math.sqrt(self._critical))
+        self._height = self._a * math.exp(-self._a * self._a) / ROOT_PI
 
     def _law(self) -> Any:
         return stats.levy(scale=self.alpha**2 / 2)
@@ -315,11 +302,7 @@ class WeibullArrivals(_SharedIntensity):
     def floor(self) -> float:
         return math.erf(self._a)
 
-    @property
-    def approach(self) -> float:
-        return self._a * math.exp(-(self._a**2)) / math.sqrt(math.pi) * self.mean_claim
-
     def _excess(self, u: Floats) -> Floats:
         a, b = self._a, np.sqrt(u / self.mean_claim)
-        at_zero = 2 / math.sqrt(math.pi) - 2 * a * erfcx(a)
-        return a * math.exp(-a * a) * np.where(b < 1e-7, at_zero, wofz(b + 1j * a).imag / np.maximum(b, 1e-7))
+        at_zero = 2 / ROOT_PI - 2 * a * erfcx(a)
+        return a * math.exp(-a * a) * np.where(b < NEAR_ROOT, at_zero, wofz(b + 1j * a).imag / np.maximum(b, NEAR_ROOT))

@@ -16,6 +16,7 @@ from ruinlib.solvers.sums import SAME
 from ruinlib.solvers.total import NOISE, Compound
 
 ACCURACY, ACCURACY_WITH_ATOMS = 1e-8, 1e-5
+MARGIN = 4  # by which the true error may pass its estimate
 FEWEST_CLAIMS, MOST_CLAIMS = 1e-6, 1e6  # expected. Outside these, rounding takes the digits
 
 
@@ -47,10 +48,9 @@ class _Total(Numerics):
         self.start, (points, masses) = compound.start, compound.atoms
         points, logs = Rule.of(points[points > 0], masses[points > 0])
         self.atoms = Rule(np.append(0.0, points), np.append(-self.paid, logs))
-        if not error <= (promised := ACCURACY_WITH_ATOMS if claims.atomic else ACCURACY) / 4:
-            warn(
-                f"the law of the total is accurate to about {rounded_up(4 * error)} in probability, not {promised:.0e}"
-            )
+        reached, promised = MARGIN * error, ACCURACY_WITH_ATOMS if claims.atomic else ACCURACY
+        if not reached <= promised:
+            warn(f"the law of the total is accurate to about {rounded_up(reached)} in probability, not {promised:.0e}")
 
     @cached_property
     def mgf_end(self) -> MgfEnd:

@@ -19,7 +19,9 @@ from ruinlib.models.averaging import ClosedForm
 from ruinlib.models.base import Model
 from ruinlib.models.classical import CramerLundberg
 from ruinlib.solvers import Curve, ramsay
-from ruinlib.solvers.special import beta_saturation
+from ruinlib.solvers.special import beta_saturation, kummer
+
+TINY = 1e-250  # the least divisor that leaves room in double precision for what is done with the quotient
 
 
 class _UncertainRate(ClosedForm):
@@ -147,8 +149,7 @@ class BetaLoading(_UncertainLoading):
 
 def _beta_average(a: float, b: float, z: Floats) -> Floats:
     r""":math:`E (1 - \upsilon) e^{-z \upsilon}` under the beta(a, b) law."""
-    switch = 1e17 * (1 + a * b)  # beyond it the decay is a pure power
-    return b / (a + b) * hyp1f1(a, a + b + 1, -np.minimum(z, switch)) * (switch / np.maximum(z, switch)) ** a
+    return b / (a + b) * kummer(a, a + b + 1, z)
 
 
 class UniformLoading(BetaLoading):
@@ -203,7 +204,7 @@ class HypergeometricLoading(_UncertainLoading):
         self.alpha, self.beta, self.rate = above("alpha", alpha), above("beta", beta), above("rate", rate)
         self.sigma = above("sigma", sigma, or_equal=True)
         self._total = float(hyp1f1(self.alpha, self.alpha + self.beta, -self.sigma))
-        if self._total < 1e-250:
+        if self._total < TINY:
             raise ValueError(f"sigma = {sigma:g} with alpha = {alpha:g} is beyond double precision")
 
     def _psi(self, u: Floats) -> Floats:
@@ -211,10 +212,9 @@ class HypergeometricLoading(_UncertainLoading):
 
     def _law(self) -> Any:
         r"""Expanding :math:`e^{\sigma (1 - \upsilon)}` makes the law a mixture of beta(alpha, beta + k) over k."""
-        k = np.arange(int(self.sigma + 10 * math.sqrt(self.sigma) + 30))
-        return stats.rv_discrete(
-            values=(k, softmax(xlogy(k, self.sigma) - gammaln(k + 1) + betaln(self.alpha, self.beta + k)))
-        )
+        k = np.arange(int(self.sigma + 10 * math.sqrt(self.sigma) + 30))  # its tail is no longer than Poisson's
+        logs = xlogy(k, self.sigma) - gammaln(k + 1) + betaln(self.alpha, self.beta + k)
+        return stats.rv_discrete(values=(k, softmax(logs)))
 
     def _build(self, value: float) -> Model:
         return BetaLoading(self.alpha, self.beta + value, self.rate)
@@ -247,7 +247,7 @@ class Bivariate(ClosedForm):
         return self.beta / (self.alpha + self.beta - self.gamma) * np.exp(-self.gamma * np.log1p(u / self.sigma))
 
     def _deeper(self, u: Floats, y: Floats) -> Floats:
-        ratio = (self.sigma + u) / np.maximum(y, 1e-250 * (self.sigma + u))
+        ratio = (self.sigma + u) / np.maximum(y, TINY * (self.sigma + u))
         return self._psi(u) * beta_saturation(self.alpha - self.gamma, self.beta + 1, self.gamma, ratio)
 
 

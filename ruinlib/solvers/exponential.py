@@ -14,8 +14,13 @@ from scipy.special import gammaincc, gammaln, xlogy
 
 from ruinlib._checks import Floats
 from ruinlib.solvers import Curve
+from ruinlib.solvers.kernel import kernel_sum
 
 MOST_CLAIMS = 1e7
+# A Poisson count passes one whose mean has a root greater by m with a chance below exp(−m²), by Chernoff's bound.
+SURE, UNDERFLOW = 9, 40  # margins m at which that chance is lost beside 1, and is 0 in double precision
+MOST_DIRECT = 10_000  # terms of a convolution that is done directly, which keeps the digits of its tails
+LEFT_OUT, ROUNDING = 1e-30, 1e-15  # the error from the ends of the Poisson laws, and the relative one for each claim
 
 
 def ultimate(loading: float, u: Floats) -> Floats:
@@ -32,38 +37,35 @@ def finite_horizon(loading: float, claims: float, premium: float) -> Curve:
         if claims > MOST_CLAIMS:
             raise ValueError(f"horizon covers {claims:.3g} expected claims, and the limit is {MOST_CLAIMS:,.0f}")
         (fewest, ups), (least, downs) = _poisson(claims), _poisson(premium)
-        mass = convolve(ups, downs[::-1], method="direct" if ups.size < 10_000 else "fft")
+        mass = convolve(ups, downs[::-1], method="direct" if ups.size < MOST_DIRECT else "fft")
         values = fewest - (least + downs.size - 1) + np.arange(mass.size)
         n = np.arange(max(values[0], 1), max(values[-1], -values[0]) + 1)
-        tail = np.append(np.cumsum(mass[::-1])[::-1], 0)[np.minimum(n - values[0], mass.size)]
+        place = np.minimum(n - values[0], mass.size)
+        tail = np.append(np.cumsum(mass[::-1])[::-1], 0)[place]
         if loading > 0:
-            return n - 1, tail + (1 + loading) ** -n.astype(float) * np.append(0, np.cumsum(mass))[
-                np.clip(-n - values[0], 0, mass.size)
-            ]
+            below = np.append(0, np.cumsum(mass))[np.clip(-n - values[0], 0, mass.size)]
+            return n - 1, tail + (1 + loading) ** -n.astype(float) * below
         ratio = premium / claims  # q^n P(D = −m) = q^(n − m) P(D = m) avoids a huge power of q
-        reflected = np.append(lfilter([0, ratio], [1, -ratio], mass[::-1])[::-1], 0)
-        return n - 1, tail + reflected[np.minimum(n - values[0], mass.size)]
+        return n - 1, tail + np.append(lfilter([0, ratio], [1, -ratio], mass[::-1])[::-1], 0)[place]
 
     def evaluate(u: Floats) -> tuple[Floats, Floats]:
-        if math.sqrt(premium) - math.sqrt(claims) > 9:  # by Chernoff's bound, later ruin has a chance below e^−81
+        if math.sqrt(premium) - math.sqrt(claims) > SURE:  # there is no ruin after T
             return ultimate(loading, u), np.zeros(u.size)
         margin = np.sqrt(premium + u) - math.sqrt(claims)
-        values, open_ = (margin < -9).astype(float), np.flatnonzero((margin >= -9) & (margin < 40))
-        if open_.size:
+        values, unsure = (margin < -SURE).astype(float), (margin >= -SURE) & (margin < UNDERFLOW)
+        if unsure.any():  # the work exceeds u if fewer than Q customers can be served in that time
             k, tail = queue()
-            for part in np.array_split(open_, 1 + open_.size * k.size // 2**20):
-                x = u[part, None]
-                values[part] = np.exp(xlogy(k, x) - x - gammaln(k + 1)) @ tail + (
-                    gammaincc(k[0], u[part]) if k[0] else 0
-                )
-        return values, 1e-30 + 1e-15 * np.minimum(u, claims) * values * (margin >= -9)
+            log_factorials = gammaln(k + 1)[:, None]
+            values[unsure] = kernel_sum(lambda u, k: np.exp(xlogy(k, u) - u - log_factorials), u[unsure], k, tail)
+            values[unsure] += gammaincc(k[0], u[unsure]) if k[0] else 0
+        return values, LEFT_OUT + ROUNDING * np.minimum(u, claims) * values * unsure
 
     return evaluate
 
 
 def _poisson(mean: float) -> tuple[int, Floats]:
     """The first count, and the probabilities from there on, that hold all but 1e-35 of a Poisson law."""
-    mode, reach = int(mean), int(13 * math.sqrt(mean) + 60)
+    mode, reach = int(mean), int(13 * math.sqrt(mean) + 60)  # by Bernstein's inequality
     first = max(mode - reach, 0)
     below = np.cumprod(np.arange(mode, first, -1) / mean)[::-1]
     masses = np.concatenate([below, [1.0], np.cumprod(mean / np.arange(mode + 1, mode + reach))])

@@ -21,6 +21,7 @@ from ruinlib._checks import Floats
 from ruinlib.laws.numerics import Numerics
 from ruinlib.laws.table import Table, steps
 from ruinlib.solvers import mesh
+from ruinlib.solvers.kernel import kernel_sum
 from ruinlib.solvers.mesh import AT_LEFT, TERMS
 
 SHORTER = TERMS - 2  # terms of the series by which the error is judged
@@ -39,7 +40,6 @@ LAST_OCTAVE_IF_CERTAIN = 32  # without a drift to outweigh it, rounding takes ov
 MOST_PANELS = 240  # one round of this size takes about three seconds and 400 MB
 MOST_WORK = 5 * MOST_PANELS**2  # pairs of panels, in all rounds together
 MOST_KINKS, GENERATIONS = 64, 12  # that are given an edge of their own, and claims through which they are followed
-_PAIRS_AT_ONCE = 2**16  # of a capital and an atom
 
 
 class Climb(ABC):
@@ -165,8 +165,7 @@ class FirstClaim:
     def _kinks(self, u: Floats, depth: float) -> Floats:
         """The chance that the first claim is an atom, and takes the surplus more than `depth` below zero."""
         levels, masses = self.atoms[self.atoms > depth] - depth, self.masses[self.atoms > depth]
-        parts = np.array_split(u[:, None], min(u.size, u.size * levels.size // _PAIRS_AT_ONCE) or 1)
-        return np.concatenate([(self.climb.below(x, np.maximum(levels, x)) * (levels > x)) @ masses for x in parts])
+        return kernel_sum(lambda u, z: self.climb.below(u, np.maximum(z, u)) * (z > u), u, levels, masses)
 
     def _first_mesh(self) -> Floats:
         """Octaves out to where one large claim is negligible, and edges at the features that can be foreseen."""

@@ -6,6 +6,7 @@ enclosing it between two that are.
 
 import math
 from fractions import Fraction
+from functools import cache
 
 import numpy as np
 from scipy import fft
@@ -16,7 +17,13 @@ from ruinlib._checks import Floats
 from ruinlib.laws.numerics import Numerics
 from ruinlib.solvers import Curve
 
-MOST_STEPS, MOST_CELLS = 6000, 2**20
+FIRST_CELLS, MOST_CELLS = 256, 2**20  # of the lattice for a bracket
+NEAREST, FARTHEST = 1e-14, 1e100  # mean claims. A capital outside these is bracketed as the nearer one is
+PERIODS, DAMPING = 4, 28  # a transform is this many lattices long, and exp(−28) of what lies beyond wraps round
+FEW_STEPS, MOST_STEPS = 256, 6000  # of capital in the two sizes of table. The second limits the premium too
+FINEST, MOST_RATE = 1000, 30  # steps in a mean claim, and expected claims during one step of premium
+RARE_COUNT, RARE_TOTAL, ERROR = 1e-14, 1e-15, 1e-9  # chances that are left out of each step, and what all that may cost
+ROUNDING, SAME = 1e-9, 1e-13  # an amount within these shares of a step, and of itself, from the lattice is on it
 
 
 def bounds(law: Numerics, loading: float, u: Floats, width: float) -> tuple[Floats, Floats]:
@@ -27,9 +34,9 @@ def bounds(law: Numerics, loading: float, u: Floats, width: float) -> tuple[Floa
     """
     table, lower, upper = law.table, np.zeros(u.size), np.ones(u.size)
     slack = 1e-12 * (10 + 1 / loading)  # covers rounding in the table and the transforms
-    u, todo = np.clip(u / law.mean, 1e-14, 1e100), np.arange(u.size)
+    u, todo = np.clip(u / law.mean, NEAREST, FARTHEST), np.arange(u.size)
     while todo.size:
-        top, cells = u[todo].max(), 256
+        top, cells = u[todo].max(), FIRST_CELLS
         here, todo = todo[u[todo] > top / 4], todo[u[todo] <= top / 4]
         while here.size:
             x = top / cells * np.arange(cells + 2)
@@ -51,10 +58,10 @@ def _ultimate(tail: Floats, loading: float) -> Floats:
     With cell masses p and their total m, both scaled by the chance of a further ladder height, the survival
     probabilities have the generating function :math:`(1 - m) / (1 - z e^{(1 - z) p(z)})`.
     """
-    size, masses = 4 * (tail.size - 1), -np.diff(tail, append=0) / (loading + tail[0])
-    damping = np.exp(-28 / size * np.arange(tail.size))
-    z = np.exp((-28 - 2j * np.pi * np.arange(size // 2 + 1)) / size)
-    gap = -np.expm1((-28 - 2j * np.pi * np.arange(size // 2 + 1)) / size)  # 1 − z
+    size, masses = PERIODS * (tail.size - 1), -np.diff(tail, append=0) / (loading + tail[0])
+    damping = np.exp(-DAMPING / size * np.arange(tail.size))
+    log_z = (-DAMPING - 2j * np.pi * np.arange(size // 2 + 1)) / size
+    z, gap = np.exp(log_z), -np.expm1(log_z)
     survival = loading / (loading + tail[0]) / (gap - z * np.expm1(gap * fft.rfft(masses * damping, size)))
     return fft.irfft(1 / gap - survival, size)[: tail.size] / damping
 
@@ -64,17 +71,16 @@ def finite_horizon(law: Numerics, loading: float, claims: float, beyond: Curve) 
 
     Capitals of more than `MOST_STEPS` steps are left to the curve `beyond`.
     """
-    span = law.table.sf.is_steps and common_step(law.table.sf.edges[1:], least=law.mean / 1000)
+    span = law.table.sf.is_steps and common_step(law.table.sf.edges[1:], least=law.mean / FINEST)
     if not span:
         return None
-    rate, steps = span / law.mean / (1 + loading), claims * (1 + loading) * law.mean / span  # claims per step
     paid = law.table.sf.first  # claims of zero change nothing, and are not counted
-    rate *= paid
-    if steps > MOST_STEPS or rate > 30:
+    rate, steps = span / law.mean / (1 + loading) * paid, claims * (1 + loading) * law.mean / span  # claims per step
+    if steps > MOST_STEPS or rate > MOST_RATE:
         return None
-    counts, whole = np.arange(int(poisson.isf(1e-14, rate)) + 1), int(steps)
-    tables: dict[int, tuple[Floats, Floats]] = {}
+    counts, whole = np.arange(int(poisson.isf(RARE_COUNT, rate)) + 1), int(steps)
 
+    @cache
     def walk(reach: int) -> tuple[Floats, Floats]:
         """Ruin from each whole capital below `reach`, given the claims in the first and last part-steps."""
         length = reach + whole + 2
@@ -83,7 +89,7 @@ def finite_horizon(law: Numerics, loading: float, claims: float, beyond: Curve) 
             sums.append(fftconvolve(sums[-1], single)[:length])
         totals = np.array(sums)
         step, last = poisson.pmf(counts, rate) @ totals, 1 - np.cumsum(totals, axis=1)
-        step = step[: np.flatnonzero(step > 1e-15)[-1] + 1]
+        step = step[: np.flatnonzero(step > RARE_TOTAL)[-1] + 1]
         previous = ruin = last
         for _ in range(whole):
             previous, ruin = ruin, _step_back(step, ruin)
@@ -91,14 +97,12 @@ def finite_horizon(law: Numerics, loading: float, claims: float, beyond: Curve) 
         return last, np.array([[_step_back(total[:reach], end) for total in totals] for end in ends])
 
     def evaluate(u: Floats) -> tuple[Floats, Floats]:
-        values, errors, near = np.zeros(u.size), np.full(u.size, 1e-9), u < MOST_STEPS * span
+        values, errors, near = np.zeros(u.size), np.full(u.size, ERROR), u < MOST_STEPS * span
         if not near.all():
             values[~near], errors[~near] = beyond(u[~near])
         start, part = np.divmod(u[near] / span, 1)
-        reach = 256 if start.max(initial=0) < 256 else MOST_STEPS + 1
-        if reach not in tables:
-            tables[reach] = walk(reach)
-        (last, table), start = tables[reach], start.astype(int)
+        last, table = walk(FEW_STEPS if start.max(initial=0) < FEW_STEPS else MOST_STEPS + 1)
+        start = start.astype(int)
         first = np.minimum(1 - part, steps)
         full, rest = np.divmod(steps - first, 1)
         opening, closing = poisson.pmf(counts, rate * first[:, None]), poisson.pmf(counts, rate * rest[:, None])
@@ -119,7 +123,7 @@ def common_step(values: Floats, least: float) -> float:
     parts, most = 1, int(values[0] / least) + 1  # into which the step divides the first value
     while parts <= most:
         counts = values / (values[0] / parts)
-        if not (off := counts[~np.isclose(counts, np.round(counts), rtol=1e-13, atol=1e-9)]).size:
+        if not (off := counts[~np.isclose(counts, np.round(counts), rtol=SAME, atol=ROUNDING)]).size:
             return float(values[0] / parts)
         parts *= max(Fraction(off[0]).limit_denominator(most // parts).denominator, 2)
     return 0.0

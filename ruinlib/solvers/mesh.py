@@ -38,7 +38,7 @@ def _means(terms: int) -> Floats:
 def _from_chebyshev(terms: int) -> Floats:
     """Column k is the k-th Legendre polynomial as a Chebyshev series."""
     t = chebyshev.chebpts1(terms)
-    return np.linalg.solve(chebyshev.chebvander(t, terms - 1), legendre.legvander(t, terms - 1))
+    return np.linalg.solve(chebyshev.chebvander(t, terms - 1), legendre.legvander(t, terms - 1)).astype(float)
 
 
 def _moments(t: Floats, masses: Floats, offsets: np.ndarray, terms: int) -> Floats:

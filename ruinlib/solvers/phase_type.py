@@ -12,12 +12,20 @@ import numpy as np
 from scipy.linalg import lapack
 
 from ruinlib._checks import Floats
-from ruinlib.laws.chain import Chain
+from ruinlib.laws.chain import FOREVER, Chain
 from ruinlib.laws.exponential import ParallelPhases
 from ruinlib.laws.numerics import Numerics
 from ruinlib.laws.phase_type import Phases
 from ruinlib.solvers import Curve
+from ruinlib.solvers.kernel import kernel_sum
 from ruinlib.solvers.roots import laplace_root
+
+ROUNDING = 1e-15  # in the start of the ladder heights, and so in their defect
+SAME_AT_ZERO = 1e-13  # the share by which the terms of ψ(0) may miss its known value
+NEGLIGIBLE = 45  # a wait with under exp(−45) of the weight of the likeliest is left out
+MOST_ITERATIONS = 500
+CONVERGED, STALLED = 1e-14, 1e-12  # a step that ends the iteration, and one that does so if it has stopped shrinking
+STEPS_TO_COME = 100  # the error that is left, in units of the last step
 
 
 def curve(law: Phases, start: Floats, defect: float, deficit: float, error: float = 0.0) -> Curve:
@@ -26,8 +34,8 @@ def curve(law: Phases, start: Floats, defect: float, deficit: float, error: floa
 
     def evaluate(u: Floats) -> tuple[Floats, Floats]:
         if defect == 0:  # the chain settles instead of dying out, long before this
-            u = np.minimum(u, 1e30 * law.mean)
-        drift = error and 1e-15 * np.minimum(u / law.mean, 1 / (defect or math.inf))  # from rounding in the defect
+            u = np.minimum(u, FOREVER * law.mean)
+        drift = error and ROUNDING * np.minimum(u / law.mean, 1 / (defect or math.inf))
         return chain.evolve(start, u, end), np.full(u.shape, error + drift)
 
     return evaluate
@@ -40,25 +48,22 @@ def mixture_curve(law: ParallelPhases, loading: float) -> Curve | None:
     :math:`\sum_j e_j m_j / (x - m_j) = \theta`. LAPACK finds each with all the digits of every :math:`x_i - m_j`, and
     :math:`\theta / C_i = x_i \sum_j e_j m_j / (x_i - m_j)^2`. Returns None if the roots are too close to tell apart.
     """
-    means = 1 / (law.mean * law.rates[::-1])  # rising, and in mean claims
+    means = 1 / law.mean / law.rates[::-1]  # rising, and in mean claims
     weights = law.equilibrium[::-1] * means
-    total = float(weights.sum())
+    total = math.fsum(weights.tolist())
     poles, unit_vector = np.sqrt(means), np.sqrt(weights / total)  # the routine solves for the square root of x
+    solved = [lapack.dlasd4(i, poles, unit_vector, total / loading) for i in range(means.size)]
+    differences, roots, sums, failed = zip(*solved)
     with np.errstate(all="ignore"):
-        differences, roots, sums, failed = zip(
-            *(lapack.dlasd4(i, poles, unit_vector, total / loading) for i in range(means.size))
-        )
         lengths, gaps = np.square(roots), np.multiply(differences, sums)
-        heights = (loading / lengths / (1 / (gaps * gaps)).dot(weights)).tolist()
-    if any(failed) or not abs(sum(heights) * (1 + loading) - 1) < 1e-13:  # their sum is ψ(0)
+        heights = loading / lengths / (1 / (gaps * gaps)).dot(weights)
+        slopes = -1 / law.mean / lengths
+    if any(failed) or not abs(sum(heights.tolist()) * (1 + loading) - 1) < SAME_AT_ZERO:
         return None
 
     def evaluate(u: Floats) -> tuple[Floats, Floats]:
-        values = np.zeros(u.size)
         with np.errstate(over="ignore"):
-            for height, length in zip(heights, lengths.tolist()):
-                values += height * np.exp(u * (-1 / (length * law.mean)))
-        return values, np.zeros(u.size)
+            return kernel_sum(lambda u, slope: np.exp(slope * u), u, slopes, heights), np.zeros(u.size)
 
     return evaluate
 
@@ -83,7 +88,8 @@ def renewal_ladder(law: Phases, waits: Numerics, premium_rate: float, root: floa
     each iterate is rescaled to have the adjustment coefficient `root`, or total mass one if that is 0.
     """
     times, logs = waits.rule(-root * premium_rate)
-    keep = logs - root * premium_rate * times > np.max(logs - root * premium_rate * times) - 45
+    tilted = logs - root * premium_rate * times
+    keep = tilted > tilted.max() - NEGLIGIBLE
     income, masses = premium_rate * times[keep], np.exp(logs[keep])
 
     def rescaled(start: Floats) -> tuple[Floats, float]:
@@ -93,13 +99,13 @@ def renewal_ladder(law: Phases, waits: Numerics, premium_rate: float, root: floa
 
     start, defect = rescaled(law.equilibrium)
     last = math.inf
-    for _ in range(500):
+    for _ in range(MOST_ITERATIONS):
         image = masses @ _ladder_chain(law, start, defect).evolve(law.start, income, np.eye(start.size))
         if not image.any():  # the premium outruns every claim, to double precision
             return image, 1.0, 0.0
         new, defect = rescaled(image)
         step, start = float(np.abs(new - start).sum() / np.abs(new).sum()), new
-        if step < 1e-14 or last <= step < 1e-12:
+        if step < CONVERGED or last <= step < STALLED:
             break
         last = step
-    return start, defect, 1e-15 + 100 * step + float(np.abs(image - start).sum())
+    return start, defect, ROUNDING + STEPS_TO_COME * step + float(np.abs(image - start).sum())

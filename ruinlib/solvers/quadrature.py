@@ -18,6 +18,9 @@ from ruinlib.laws.piecewise import DEGREE, LOBATTO, TO_CHEBYSHEV
 _EDGES = np.array([-27.0, -16, -8, -4, -2, 0, 2, 4, 8, 16, 27])  # in log-odds; 2e-12 is left out at each end
 _WEIGHTS = np.array([0 if k % 2 else 2 / (1 - k * k) for k in range(DEGREE + 1)]) @ TO_CHEBYSHEV
 _TOLERANCE, _MOST_PANELS, _MOST_ATOMS = 2e-10, 600, 100_000
+_LEFT_OUT, _LEAST_MASS = 1e-12, 1e-15  # of all the atoms that are not listed, and of one that is
+_TINY, _HUGE = 1e-100, 1e100  # bounds on a parameter, within which a model can still be built from it
+_KINK_ERROR, _BESIDE_KINK = 1e-12, 2e-11  # in log-odds: an edge on each side of a kink stands clear of its error
 
 
 class Parameter:
@@ -36,11 +39,11 @@ class Parameter:
             values, masses = np.empty(0), np.empty(0)
             for batch, logs in self.law.atoms():
                 values, masses = np.append(values, batch), np.append(masses, np.exp(logs))
-                if masses.sum() > 1 - 1e-12 or values.size > _MOST_ATOMS:
+                if masses.sum() > 1 - _LEFT_OUT or values.size > _MOST_ATOMS:
                     break
         else:
             return None
-        return values[masses > 1e-15], masses[masses > 1e-15]
+        return values[masses > _LEAST_MASS], masses[masses > _LEAST_MASS]
 
     def quantile(self, log_odds: Floats) -> Floats:
         """The parameter at the given log-odds of its distribution function, strictly inside a continuous support."""
@@ -48,13 +51,13 @@ class Parameter:
             values, masses = self.atoms
             return values[np.searchsorted(np.cumsum(masses)[:-1], expit(log_odds))]
         if isinstance(self.law, ClaimLaw):
-            return np.maximum(self.law.numerics.table.sf.invert(expit(-log_odds)), 1e-100 * self.law.mean)
+            return np.maximum(self.law.numerics.table.sf.invert(expit(-log_odds)), _TINY * self.law.mean)
         low, high = self.law.support
         tail = expit(-np.abs(log_odds))
         values = np.where(log_odds < 0, self.law.ppf(tail), self.law.isf(tail))
         if np.isnan(values).any():
             raise ValueError(f"SciPy cannot compute the far quantiles of law, {self.law}")
-        return np.clip(values, np.nextafter(low, high) if low else 1e-100, min(np.nextafter(high, low), 1e100))
+        return np.clip(values, np.nextafter(low, high) if low else _TINY, min(np.nextafter(high, low), _HUGE))
 
     def edges(self, profit: Callable[[float], float]) -> Floats:
         """Starting panels, with an edge wherever `profit` changes sign, since ψ has a kink there."""
@@ -65,8 +68,8 @@ class Parameter:
             return math.atan(profit(float(self.quantile(np.array(log_odds)))))
 
         changes = np.flatnonzero(np.diff([at(z) > 0 for z in _EDGES]))
-        kinks = [brentq(at, _EDGES[i], _EDGES[i + 1], xtol=1e-12) for i in changes]
-        return np.union1d(_EDGES, [kink + side for kink in kinks for side in (-2e-11, 2e-11)])
+        kinks = [brentq(at, _EDGES[i], _EDGES[i + 1], xtol=_KINK_ERROR) for i in changes]
+        return np.union1d(_EDGES, [kink + side for kink in kinks for side in (-_BESIDE_KINK, _BESIDE_KINK)])
 
     def expect(self, f: Callable[[float], tuple[Floats, Floats]], edges: Floats) -> tuple[Floats, Floats]:
         """The expectation of `f`, which returns probabilities and their errors, and the error of the result.

@@ -12,9 +12,13 @@ import numpy as np
 from ruinlib._checks import Floats
 from ruinlib.solvers import Curve
 from ruinlib.solvers.fourier import Complexes
+from ruinlib.solvers.kernel import kernel_sum
 
 _STEP = 0.1  # of the trapezoidal rule in log |s|, whose error is exp(−π² / (3 × step))
 _S = np.exp(_STEP * np.arange(-900, 451) + 2j * np.pi / 3)
+_NEAREST, _FARTHEST = 1e-17, 1e20  # the capitals that this stretch of the ray can serve
+_NEGLIGIBLE, _DECAYED = 1e-22, 80  # a term that is left out, and an |s u| at which one has fallen further still
+_ERROR = 1e-13
 
 
 @lru_cache(maxsize=16)
@@ -30,14 +34,12 @@ def _ladder_transform(m: int) -> Complexes:
 def curve(m: int, loading: float) -> Curve:
     """ψ for claims of mean 1 and a positive loading."""
     transform = _ladder_transform(m)
-    terms = _STEP / np.pi * _S * transform / (max(loading, 1e-22) + _S * transform)
+    terms = _STEP / np.pi * _S * transform / (max(loading, _NEGLIGIBLE) + _S * transform)
 
     def evaluate(u: Floats) -> tuple[Floats, Floats]:
-        near = np.clip(u, 1e-17, 1e20)
-        keep = (np.abs(_S) * near.min() < 80) & (np.abs(terms) > 1e-22)
-        values = np.concatenate(
-            [(np.exp(part[:, None] * _S[keep]) @ terms[keep]).imag for part in np.array_split(near, 1 + u.size // 256)]
-        )
-        return np.where(u < np.inf, values, 0.0), np.full(u.size, 1e-13)
+        near = np.clip(u, _NEAREST, _FARTHEST)
+        keep = (np.abs(_S) * near.min() < _DECAYED) & (np.abs(terms) > _NEGLIGIBLE)
+        values = kernel_sum(lambda u, s: np.exp(s * u), near, _S[keep], terms[keep]).imag
+        return np.where(u < np.inf, values, 0.0), np.full(u.size, _ERROR)
 
     return evaluate

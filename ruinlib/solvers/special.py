@@ -3,15 +3,21 @@
 import math
 
 import numpy as np
-from scipy.special import betaln, expit, exprel, factorial, log_expit
+from scipy.special import betaln, expit, exprel, factorial, hyp1f1, log_expit
 
 from ruinlib._checks import Floats
+from ruinlib.solvers.kernel import kernel_sum
+
+DEPTH, SPREADS = 36, 9  # an exponential tail is lost in rounding at exp(−36), and a normal one at nine deviations
+SERIES_TERMS = 20  # of exp(−x) for x < 1: 1/20! is below rounding
+PURE_POWER = 1e17  # where the second term of an expansion in 1/z is below rounding
 
 
 def gamma_fraction(a: float, x: Floats) -> Floats:
     r"""K in the continued fraction :math:`e^x x^{-a} \Gamma(a, x) = 1 / (x + 1 - a - K)`, for x ≥ max(1, a)."""
+    terms = 10 + 110 / math.sqrt(x.min(initial=math.inf)) + 6 * math.sqrt(max(a, 0))  # enough for every digit
     tail = np.zeros(x.shape)
-    for n in range(int(10 + 110 / math.sqrt(x.min(initial=math.inf)) + 6 * math.sqrt(max(a, 0))), 0, -1):
+    for n in range(int(terms), 0, -1):
         tail = n * (n - a) / (x + (2 * n + 1 - a) - tail)
     return tail
 
@@ -21,10 +27,16 @@ def scaled_gamma(a: float, x: Floats) -> Floats:
     far = np.maximum(x, 1)
     result = 1 / (far + 1 - a - gamma_fraction(a, far))
     if (near := x < 1).any():  # Γ(a, 1), plus the integral from x to 1 term by term
-        z, n = x[near, None], np.arange(20)
+        z, n = x[near, None], np.arange(SERIES_TERMS)
         terms = -np.log(z) * z ** np.minimum(n, -a) * exprel(np.abs(a + n) * np.log(z))
         result[near] = np.exp(x[near]) * (result[near] / math.e * x[near] ** -a + terms @ ((-1.0) ** n / factorial(n)))
     return result
+
+
+def kummer(a: float, b: float, z: Floats) -> Floats:
+    r""":math:`{}_1F_1(a; b; -z)` for b ≥ a + 1. Far out, where SciPy gives up, it falls as :math:`z^{-a}`."""
+    far = PURE_POWER * (1 + a * max(b - a - 1, 0))
+    return hyp1f1(a, b, -np.minimum(z, far)) * (far / np.maximum(z, far)) ** a
 
 
 def beta_saturation(a: float, b: float, power: float, z: Floats) -> Floats:
@@ -35,17 +47,10 @@ def beta_saturation(a: float, b: float, power: float, z: Floats) -> Floats:
     """
     spread, mode = math.sqrt(1 / a + 1 / b), math.log(a / b)
     step = min(0.25, spread / 2, 1 / math.sqrt(power))
-    t = np.arange(
-        mode - min(36 / a + 9 * spread, 36 / (a + power) + 9 * spread + max(math.log(z.max()) + mode, 0)),
-        mode + 36 / b + 9 * spread,
-        step,
-    )
-    logs = a * log_expit(t) + b * log_expit(-t)
-    weights = step * np.exp(logs - betaln(a, b))
-    inverse = 1 / np.maximum(expit(t), 1e-300)
+    saturated = max(math.log(z.max()) + mode, 0)  # left of the mode by more than this, zV is small and hastens the fall
+    left, right = min(DEPTH / a, DEPTH / (a + power) + saturated), DEPTH / b
+    t = np.arange(mode - left - SPREADS * spread, mode + right + SPREADS * spread, step)
+    weights = step * np.exp(a * log_expit(t) + b * log_expit(-t) - betaln(a, b))
     with np.errstate(over="ignore"):
-        parts = [
-            np.exp(-power * np.log1p(inverse / part[:, None])) @ weights
-            for part in np.array_split(z, 1 + z.size * t.size // 2**16)
-        ]
-    return np.concatenate(parts)
+        inverses = 1 / np.maximum(expit(t), 1e-300)
+        return kernel_sum(lambda z, inverse: np.exp(-power * np.log1p(inverse / z)), z, inverses, weights)

@@ -47,11 +47,10 @@ def _on_lattice(values: Floats, rates: Floats, start: float) -> tuple[Floats, Fl
     if not step or end < start or min(mean - start, start) > step * MOST_POINTS / PERIOD:
         return np.zeros(1), np.exp([-rates.sum()])
     first, count = int(start / step), int((end - start) / step) + 2
-    count, size, damping = (
-        (count, fft.next_fast_len(count, real=True), 0.0)
-        if count <= MOST_POINTS
-        else (MOST_POINTS // PERIOD, MOST_POINTS, DAMPING / MOST_POINTS)
-    )
+    if count <= MOST_POINTS:
+        size, damping = fft.next_fast_len(count, real=True), 0.0
+    else:
+        count, size, damping = MOST_POINTS // PERIOD, MOST_POINTS, DAMPING / MOST_POINTS
     steps, index = np.round(values / step), np.arange(count)
     spectrum = fft.rfft(np.bincount((steps % size).astype(int), rates * np.exp(-damping * steps), size))
     masses = fft.irfft(np.exp(spectrum - rates.sum() + damping * first), size)[(first + index) % size]

@@ -13,24 +13,20 @@ from ruinlib._checks import Floats
 from ruinlib.laws.table import Table
 from ruinlib.solvers import Curve
 from ruinlib.solvers.first_claim import FAR_MARGIN, FAR_TOLERANCE, Waiting, one_large_claim
+from ruinlib.solvers.lattice import ROUNDING, common_step
 
 SIZES = 2**9, 2**11, 2**13, 2**15  # of the system. The last takes a few seconds
 FINEST = 2**10  # spans in a mean claim. On a finer lattice the last size would end before ruin has died out
 LONGEST = 2**22  # spans in the premium for one wait
-ROUNDING = 1e-9  # of a span: an amount this close to a point of the lattice is on it
 
 
 def common_span(claims: Table, climb: Waiting) -> float:
     """The largest amount of which every claim and every premium is a multiple, or 0 if there is none to use."""
     if not (claims.sf.is_steps and climb.table.sf.is_steps):
         return 0.0
-    amounts = np.append(claims.jumps[0], climb.premium_rate * climb.table.jumps[0])
-    least = amounts[amounts > 0].min()
-    for parts in range(1, int(FINEST * least / claims.mean) + 1):
-        counts = amounts * (parts / least)
-        if np.allclose(counts, counts.round(), rtol=1e-13, atol=ROUNDING):
-            return least / parts if climb.premium_rate * climb.table.end < LONGEST * least / parts else 0.0
-    return 0.0
+    amounts = np.union1d(claims.jumps[0], climb.premium_rate * climb.table.jumps[0])
+    span = common_step(amounts[amounts > 0], least=claims.mean / FINEST)
+    return span if claims.mean <= FINEST * span and climb.premium_rate * climb.table.end < LONGEST * span else 0.0
 
 
 def curve(claims: Table, climb: Waiting, span: float, deficit: float) -> Curve:
