@@ -13,8 +13,7 @@ from ruinlib.laws.lindley import GeneralizedLindley
 from ruinlib.laws.phase_type import PhaseType
 from ruinlib.models.averaging import Mixed
 from ruinlib.models.classical import CramerLundberg
-from ruinlib.models.interest import WithInterest
-from ruinlib.models.perturbed import Perturbed
+from ruinlib.models.extensions import Perturbed, WithInterest
 from ruinlib.models.renewal import SparreAndersen
 
 __version__ = "1.1.0"

@@ -12,10 +12,15 @@ from scipy.special import expit, logit
 from ruinlib._checks import Floats
 from ruinlib.models.base import Engine, Model, SurplusPath
 from ruinlib.solvers import Curve, batches
-from ruinlib.solvers.paths import Estimator
+from ruinlib.solvers.batches import Estimator, Rng, Workers
 from ruinlib.solvers.quadrature import Parameter
 
 _DRAWS = 4  # of the parameter in each stratum of a simulation
+_STRATA_FOR_EACH_ROOT, _MOST_STRATA = 0.8, 4096  # each draw builds a model, so they grow only as the root of the paths
+_FARTHEST = 27  # log-odds at which the parameter is drawn, as far as its quadrature goes
+_GREEDIEST = 100  # no draw may take more than one part in so many of the limit on steps
+_CURVES_KEPT = 4096  # since the search for a capital comes back to the same values of the parameter
+_ROUNDING, _LARGEST = 1e-12, 1e200  # the relative error of a closed form, and the amount up to which none overflows
 
 
 class Mixture(Model):
@@ -42,7 +47,7 @@ class Mixture(Model):
 
     def _at(self, probability: float) -> Engine:
         """The model at one quantile of the parameter."""
-        return self._given(float(self._parameter.quantile(logit(probability).clip(-27, 27)))).engine
+        return self._given(float(self._parameter.quantile(logit(probability).clip(-_FARTHEST, _FARTHEST)))).engine
 
     @cached_property
     def _edges(self) -> Floats:
@@ -53,7 +58,7 @@ class Mixture(Model):
         return self._at(0.5)
 
     def _curve(self, horizon: float, deficit: float = math.inf) -> Curve:
-        curve = lru_cache(maxsize=4096)(lambda value: self._given(value).engine.curve(horizon, deficit))
+        curve = lru_cache(_CURVES_KEPT)(lambda value: self._given(value).engine.curve(horizon, deficit))
         return lambda u: self._parameter.expect(lambda value: curve(value)(u), self._edges)
 
     def _accuracy(self, horizon: float) -> float:
@@ -62,10 +67,10 @@ class Mixture(Model):
     def _unit(self) -> float:
         return self._typical.unit()
 
-    def _estimator(self, u: Floats, horizon: float, rng: np.random.Generator) -> Estimator:
+    def _estimator(self, u: Floats, horizon: float, rng: Rng) -> Estimator:
         return self._at(rng.random()).estimator(u, horizon, rng)
 
-    def _path(self, u: float, horizon: float, rng: np.random.Generator) -> SurplusPath:
+    def _path(self, u: float, horizon: float, rng: Rng) -> SurplusPath:
         return self._at(rng.random()).path(u, horizon, rng)
 
     def _strata(self, count: int) -> Floats:
@@ -76,16 +81,15 @@ class Mixture(Model):
         """
         atoms = self._parameter.atoms
         special = expit(self._edges) if atoms is None else np.cumsum(atoms[1])[:-1].clip(0, 1)
-        tails = expit(np.linspace(-27, 27, count // 2))
+        tails = expit(np.linspace(-_FARTHEST, _FARTHEST, count // 2))
         body = np.sin(np.linspace(0, math.pi / 2, count + 1)) ** 2
         return np.unique(np.concatenate([body, tails, special[: count // 2]]))
 
-    def _simulate(
-        self, u: Floats, horizon: float, paths: int, rng: np.random.Generator, workers: batches.Workers
-    ) -> tuple[Floats, Floats]:
+    def _simulate(self, u: Floats, horizon: float, paths: int, rng: Rng, workers: Workers) -> tuple[Floats, Floats]:
         batches.check_size(self._typical.estimator(u, horizon, np.random.default_rng(0)), paths)
         draws = min(_DRAWS, paths)
-        edges = self._strata(min(math.ceil(0.8 * math.sqrt(paths)), paths // (2 * draws) or 1, 4096))
+        affordable = max(paths // (2 * draws), 1)  # so that every draw has a path
+        edges = self._strata(min(math.ceil(_STRATA_FOR_EACH_ROOT * math.sqrt(paths)), affordable, _MOST_STRATA))
         strata = edges.size - 1
         points = (edges[:-1, None] + np.diff(edges)[:, None] * rng.random((strata, draws))).ravel()
         sizes = paths // points.size + (np.arange(points.size) < paths % points.size)
@@ -94,7 +98,7 @@ class Mixture(Model):
         def jobs() -> Iterator[tuple[Estimator, int]]:
             for point, size in zip(points, sizes.tolist()):
                 estimator = self._at(point).estimator(u, horizon, inner)
-                batches.check_size(estimator, 100 * size)
+                batches.check_size(estimator, _GREEDIEST * size)
                 yield estimator, size
 
         sums = np.array([tally[0] for tally in batches.run(jobs(), points.size, rng, workers)])
@@ -107,11 +111,11 @@ class ClosedForm(Mixture):
 
     @abstractmethod
     def _psi(self, u: Floats) -> Floats:
-        """ψ(u) for 0 ≤ u ≤ 1e200."""
+        """ψ(u) for 0 ≤ u ≤ `_LARGEST`."""
 
     @abstractmethod
     def _deeper(self, u: Floats, y: Floats) -> Floats:
-        """ψ(u) − G(u, y), the chance of ruin with a deficit above y, for 0 < y ≤ 1e200."""
+        """ψ(u) − G(u, y), the chance of ruin with a deficit above y, for 0 < y ≤ `_LARGEST`."""
 
     def _curve(self, horizon: float, deficit: float = math.inf) -> Curve:
         if horizon < math.inf:
@@ -119,15 +123,15 @@ class ClosedForm(Mixture):
 
         def evaluate(u: Floats) -> tuple[Floats, Floats]:
             values = self._severity(u, np.full(u.size, deficit))
-            return values, 1e-12 * values
+            return values, _ROUNDING * values
 
         return evaluate
 
     def _severity(self, u: Floats, y: Floats) -> Floats:
-        values = np.where(u < math.inf, self._psi(np.minimum(u, 1e200)), self.floor) * (y > 0)
+        values = np.where(u < math.inf, self._psi(np.minimum(u, _LARGEST)), self.floor) * (y > 0)
         capped = (y < math.inf) & (values > 0)
         if capped.any():
-            values[capped] -= self._deeper(np.minimum(u[capped], 1e200), np.minimum(y[capped], 1e200))
+            values[capped] -= self._deeper(np.minimum(u[capped], _LARGEST), np.minimum(y[capped], _LARGEST))
         return values.clip(0, 1)
 
     @property

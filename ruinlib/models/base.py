@@ -1,6 +1,7 @@
 """The questions that every model answers."""
 
 import math
+import os
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -11,15 +12,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ruinlib._checks import Floats, Immutable, Seed, Values, above, broadcast, count, groups, require, unwrap, warn
-from ruinlib.models.timing import Timing, probabilities
+from ruinlib.models.accuracy import judge
+from ruinlib.models.timing import Timing
 from ruinlib.solvers import Curve, batches
-from ruinlib.solvers.batches import Workers
-from ruinlib.solvers.paths import Estimator
+from ruinlib.solvers.batches import Estimator, Rng, Workers
 from ruinlib.solvers.roots import increasing_root
 
 MOST_PATHS, MOST_CORNERS = 10**6, 10**8  # that `sample_paths` keeps. A claim makes two corners, of 16 bytes each
 _ENOUGH_TO_JUDGE = 100  # paths, from which the length of the rest can be foreseen
 _JUMP, _PAST_A_JUMP = 1e-4, 1 + 2e-9  # a change in ψ, and a factor on u, beyond what the search for a root leaves
+_CAPITAL_TOLERANCE = 1e-12  # relative, in that search
+_LEAST_PROBABILITY = 1e-320  # stands in for 0 there, which has no logarithm
+_UNCERTAIN = 0.01  # an error in ψ, as a share of the target's height above the floor, that puts the capital in doubt
+_UNRELIABLE = 0.3  # a relative standard error that shows fewer than a dozen paths to carry the estimate
 
 
 @dataclass(frozen=True)
@@ -50,8 +55,8 @@ class Engine(NamedTuple):
     curve: Callable[[float, float], Curve]
     accuracy: Callable[[float], float]
     unit: Callable[[], float]
-    estimator: Callable[[Floats, float, np.random.Generator], Estimator]
-    path: Callable[[float, float, np.random.Generator], SurplusPath]
+    estimator: Callable[[Floats, float, Rng], Estimator]
+    path: Callable[[float, float, Rng], SurplusPath]
 
 
 class Model(Timing, Immutable, ABC):
@@ -142,16 +147,15 @@ class Model(Timing, Immutable, ABC):
         """
         u, horizon = broadcast(u=u, horizon=horizon)
         paths, generator = count("paths", paths, 2), np.random.default_rng(rng)
-        if not callable(workers) and workers != -1:
-            count("workers", workers)
-        if paths > batches.MOST_STEPS:
-            raise ValueError(f"paths is {paths:.1e}, and the limit is {batches.MOST_STEPS:.0e} steps in all")
+        if not callable(workers):
+            workers = (os.cpu_count() or 1) if workers == -1 else count("workers", workers)
         estimate, error = np.array(u < 0, dtype=float), np.zeros(u.shape)
-        for time, here in _horizons(horizon, (u >= 0) & ((u < math.inf) | (horizon == math.inf))):
+        safe = (u == math.inf) & (horizon < math.inf)
+        for time, here in _horizons(horizon, (u >= 0) & ~safe):
             estimate[here], error[here] = self._simulate(u[here], time, paths, generator, workers)
             if time < math.inf and not estimate[here].all():
                 warn(f"no path was ruined, which shows only that the probability is below about {3 / paths:.1g}")
-            elif time == math.inf and np.any(error[here] > 0.3 * estimate[here]):
+            elif time == math.inf and np.any(error[here] > _UNRELIABLE * estimate[here]):
                 warn("a handful of paths carry this estimate, so its standard error is unreliable; raise paths")
         return Simulation(unwrap(estimate), unwrap(error), paths)
 
@@ -177,7 +181,8 @@ class Model(Timing, Immutable, ABC):
         for done in range(1, paths + 1):
             drawn.append(self._path(u, horizon, generator))
             corners += drawn[-1].times.size
-            if corners * (paths / done if done >= _ENOUGH_TO_JUDGE else 1) > MOST_CORNERS:
+            foreseen = corners * paths / done if done >= _ENOUGH_TO_JUDGE else corners
+            if foreseen > MOST_CORNERS:
                 raise ValueError(
                     f"these paths would hold more than {MOST_CORNERS // 2:,} claims, the limit; lower paths or horizon"
                 )
@@ -206,16 +211,14 @@ class Model(Timing, Immutable, ABC):
         """An amount of money of the order of a claim."""
 
     @abstractmethod
-    def _estimator(self, u: Floats, horizon: float, rng: np.random.Generator) -> Estimator:
+    def _estimator(self, u: Floats, horizon: float, rng: Rng) -> Estimator:
         """How to score paths from each capital. `rng` is only for a parameter that is drawn once for all of them."""
 
     @abstractmethod
-    def _path(self, u: float, horizon: float, rng: np.random.Generator) -> SurplusPath:
+    def _path(self, u: float, horizon: float, rng: Rng) -> SurplusPath:
         """One path of the surplus, until ruin or the horizon."""
 
-    def _simulate(
-        self, u: Floats, horizon: float, paths: int, rng: np.random.Generator, workers: Workers
-    ) -> tuple[Floats, Floats]:
+    def _simulate(self, u: Floats, horizon: float, paths: int, rng: Rng, workers: Workers) -> tuple[Floats, Floats]:
         return batches.estimate(self._estimator(u, horizon, rng), paths, rng, workers)
 
     def _guess(self, target: float, horizon: float) -> float:
@@ -223,7 +226,9 @@ class Model(Timing, Immutable, ABC):
         return self._unit()
 
     def _checked(self, curve: Curve, u: Floats, horizon: float) -> Floats:
-        return probabilities(*curve(u), u, self._accuracy(horizon))
+        values, errors = curve(u)
+        judge(errors, u, self._accuracy(horizon))
+        return values.clip(0, 1)
 
     def _severity(self, u: Floats, y: Floats) -> Floats:
         result = np.empty(u.size)
@@ -248,13 +253,13 @@ def least_capital(curve: Curve, target: float, guess: float) -> float:
             f"that the premium does not cover the expected claims; ask for a probability above the floor, "
             "raise the premium, or give a horizon"
         )
-    root = increasing_root(lambda u: math.log(target / max(at(u)[0], 1e-320)), guess, rtol=1e-12)
+    root = increasing_root(lambda u: math.log(target / max(at(u)[0], _LEAST_PROBABILITY)), guess, _CAPITAL_TOLERANCE)
     if root == math.inf:
         raise ValueError(f"the capital for a probability of {target:g} is too large to compute")
     if not math.isclose(at(root)[0], target, rel_tol=_JUMP):  # ψ jumps past the target, and the root is at either side
         tidy = float(f"{root:.7e}")
         root = tidy if at(tidy)[0] <= target else root * _PAST_A_JUMP
-    if not (error := at(root)[1]) <= 0.01 * (target - floor):
+    if not (error := at(root)[1]) <= _UNCERTAIN * (target - floor):
         warn(f"the capital is uncertain: the ruin probability there is known only to about {error:.0e}")
     return root
 

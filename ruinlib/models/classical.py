@@ -12,9 +12,11 @@ from ruinlib.laws.base import ClaimLaw
 from ruinlib.laws.exponential import Exponential, ParallelPhases
 from ruinlib.laws.phase_type import Phases
 from ruinlib.laws.retained import retained
-from ruinlib.models.renewal import Renewal, claim_law, constant, loading_of
+from ruinlib.models.portfolio import constant
+from ruinlib.models.renewal import ROUNDING, Renewal, claim_law, loading_of
 from ruinlib.models.total import TotalClaims
-from ruinlib.solvers import Curve, exponential, lattice, paths, phase_type
+from ruinlib.solvers import Curve, exponential, lattice, phase_type, rare
+from ruinlib.solvers.batches import Estimator
 from ruinlib.solvers.horizon import FEW_CLAIMS, FiniteHorizon, RoughHorizon
 from ruinlib.solvers.inversion import Ultimate
 from ruinlib.solvers.roots import loading_for
@@ -59,7 +61,7 @@ class CramerLundberg(Renewal):
         expected = self.intensity * self.claims.mean
         if loading is None:
             self.premium_rate = above("premium_rate", premium_rate)
-            self.loading = max(loading_of(self.premium_rate, expected), -1 + 2**-53)
+            self.loading = max(loading_of(self.premium_rate, expected), math.nextafter(-1, 0))
         else:
             self.loading = above("loading", loading, -1)
             self.premium_rate = (1 + self.loading) * expected
@@ -149,7 +151,7 @@ class CramerLundberg(Renewal):
             raise ValueError(
                 f"at a loading of {price:g} the reinsurance costs the whole premium; raise retention or share"
             )
-        return CramerLundberg(kept, net if abs(net) > 1e-14 else 0.0, intensity=self.intensity)
+        return CramerLundberg(kept, net if abs(net) > ROUNDING else 0.0, intensity=self.intensity)
 
     @cached_property
     def waits(self) -> ClaimLaw:  # type: ignore[override]
@@ -168,14 +170,10 @@ class CramerLundberg(Renewal):
             return 1e-9 if self._exponential else 1e-5
         return 1e-9 if self._claims.smooth else 1e-7
 
-    def _curve(self, horizon: float, deficit: float = math.inf) -> Curve:
+    def _solve(self, deficit: float) -> Curve:
         law, loading = self._claims, self.loading
-        if horizon < math.inf:
-            return self._finite_curve(horizon)
         if deficit == 0:  # a claim that ruins always leaves a deficit
             return constant(0.0)
-        if loading <= 0 and deficit == math.inf:
-            return constant(1.0)
         if self._exponential:
             share = -math.expm1(-deficit / law.mean)
             return lambda u: (share * exponential.ultimate(loading, u / law.mean), np.zeros(u.size))
@@ -209,5 +207,5 @@ class CramerLundberg(Renewal):
             return RoughHorizon(self._claims, self.loading, claims).just_short_of(target)
         return self._unit()
 
-    def _scorer(self, u: float) -> tuple[paths.Scorer, float]:
-        return paths.ladder(self.claims.numerics, self.loading, u)
+    def _score(self, u: float) -> Estimator:
+        return rare.ladder(self.claims.numerics, self.loading, u)

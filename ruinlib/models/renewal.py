@@ -1,6 +1,7 @@
 """The renewal model: independent claims, separated by independent waits."""
 
 import math
+from abc import abstractmethod
 from functools import cached_property
 from typing import Any
 
@@ -12,12 +13,12 @@ from ruinlib.laws.base import ClaimLaw, require_mgf
 from ruinlib.laws.numerics import Numerics
 from ruinlib.laws.phase_type import Phases
 from ruinlib.laws.scipy_law import as_law
-from ruinlib.models.base import Model, SurplusPath
-from ruinlib.solvers import Curve, paths, phase_type, walk
+from ruinlib.models.portfolio import Portfolio, constant
+from ruinlib.solvers import Curve, phase_type, rare, walk
+from ruinlib.solvers.batches import Estimator, known
 from ruinlib.solvers.first_claim import FirstClaim, Waiting
 from ruinlib.solvers.roots import increasing_root
 
-MOST_CLAIMS_ON_A_PATH = 10**7
 ROUNDING = 1e-14  # two amounts that differ by a smaller share are taken to be equal
 
 
@@ -34,30 +35,17 @@ def loading_of(premium: float, expected: float) -> float:
     return loading if abs(loading) > ROUNDING else 0.0
 
 
-def constant(value: float) -> Curve:
-    return lambda u: (np.full(u.size, value), np.zeros(u.size))
-
-
-class Renewal(Model):
-    """What the classical and the Sparre Andersen models share."""
-
-    claims: ClaimLaw
-    premium_rate: float
-    waits: ClaimLaw
-    loading: float
+class Renewal(Portfolio):
+    """The adjustment coefficient, which the classical and the Sparre Andersen models share."""
 
     @property
     def _claims(self) -> Numerics:
         """The claims, in the form that has the best solver."""
         return self.claims.numerics.phases or self.claims.numerics
 
+    @abstractmethod
     def _lundberg(self, r: float) -> float:
         """A function that turns from negative to positive at the adjustment coefficient."""
-        raise NotImplementedError
-
-    def _scorer(self, u: float) -> tuple[paths.Scorer, float]:
-        """How to simulate ultimate ruin from a finite capital, given a net profit."""
-        raise NotImplementedError
 
     @cached_property
     def _root(self) -> float:
@@ -78,13 +66,13 @@ class Renewal(Model):
                 f"Lundberg's equation at a loading of {self.loading:g}; use ruin_probability"
             )
         root = increasing_root(self._lundberg, min(self.loading, 1) / self.claims.mean)
-        if not self._claims.phases:
-            self._require_mgf(root)
+        self._require_mgf(root)
         return root
 
     def _require_mgf(self, r: float) -> None:
-        """Raise if `_lundberg` rests on claims that are too rare to evaluate."""
-        require_mgf(self.claims, r)
+        """Raise if `_lundberg` rests on values that are too rare to evaluate."""
+        if not self._claims.phases:
+            require_mgf(self.claims, r)
 
     def adjustment_coefficient(self) -> float:
         r"""The R > 0 with :math:`E e^{R (X - c W)} = 1`, for a claim X and a wait W, to 1e-9 relative.
@@ -110,44 +98,6 @@ class Renewal(Model):
         (0.367879, 0.294304)
         """
         return unwrap(np.exp(-self.adjustment_coefficient() * np.maximum(reals("u", u), 0)))
-
-    def _unit(self) -> float:
-        return self.claims.mean
-
-    def _estimator(self, u: Floats, horizon: float, rng: np.random.Generator) -> paths.Estimator:
-        if horizon < math.inf:
-            return paths.surplus(self.claims.numerics, self.waits.numerics, self.premium_rate, u, horizon)
-        if self.loading <= 0:
-            return paths.separately([paths.known(1.0)] * u.size)
-        return paths.separately([self._scorer(x) if x < math.inf else paths.known(0.0) for x in u.tolist()])
-
-    def _path(self, u: float, horizon: float, rng: np.random.Generator) -> SurplusPath:
-        return surplus_path(self, u, horizon, rng)
-
-
-def surplus_path(
-    model: Renewal, u: float, horizon: float, rng: np.random.Generator, interest: float = 0.0
-) -> SurplusPath:
-    """One path of the `model`, until ruin or the horizon. It is followed in present values."""
-    waits, amounts = np.empty(0), np.empty(0)
-    while waits.size < MOST_CLAIMS_ON_A_PATH:
-        more = min(waits.size + 64, MOST_CLAIMS_ON_A_PATH - waits.size)
-        waits = np.append(waits, model.waits.sample(more, rng))
-        amounts = np.append(amounts, model.claims.sample(more, rng))
-        times = np.cumsum(waits)
-        times[(times > horizon) & (times <= horizon * paths.TIES)] = horizon
-        factors, annuities = paths.discounted(np.minimum(times, horizon), interest)
-        paid = np.where(times <= horizon, amounts, 0)
-        money, spent = u + model.premium_rate * annuities, np.cumsum(paid * factors)
-        after = np.where(spent > money * paths.TIES, money - spent, np.maximum(money - spent, 0))
-        with np.errstate(over="ignore"):
-            after *= np.exp(interest * np.minimum(times, horizon))
-        if (over := (times > horizon) | (after < 0)).any():
-            n = over.argmax()
-            corners = np.append(0, np.repeat(np.minimum(times[: n + 1], horizon), 2))
-            surplus = np.append(u, np.column_stack([after + paid, after])[: n + 1])
-            return SurplusPath(corners, surplus) if times[n] <= horizon else SurplusPath(corners[:-1], surplus[:-1])
-    raise ValueError(f"horizon covers more than {MOST_CLAIMS_ON_A_PATH:,} claims, the limit for one path")
 
 
 class SparreAndersen(Renewal):
@@ -191,6 +141,10 @@ class SparreAndersen(Renewal):
         largest, shortest = self.claims.numerics.support[1], self.waits.numerics.support[0]
         return largest <= self.premium_rate * shortest * (1 + ROUNDING)
 
+    @property
+    def _doomed(self) -> bool:
+        return self.loading <= 0 and not self._safe
+
     def _lundberg(self, r: float) -> float:
         if self._safe:
             raise ValueError("no adjustment coefficient exists: each premium covers any claim, so ruin cannot happen")
@@ -198,13 +152,9 @@ class SparreAndersen(Renewal):
         return (claims + self.waits.numerics.log_mgf(-self.premium_rate * r)) / r if claims < math.inf else claims
 
     def _require_mgf(self, r: float) -> None:
-        self.claims.mgf(r)  # a closed form will do, even where the law's table does not reach
-
-    @cached_property
-    def _root(self) -> float:
-        root = super()._root
-        require_mgf(self.waits, -self.premium_rate * root)
-        return root
+        if not self._claims.phases:
+            self.claims.mgf(r)  # a closed form will do, even where the law's table does not reach
+        require_mgf(self.waits, -self.premium_rate * r)
 
     @cached_property
     def _ladder(self) -> tuple[Phases, Floats, float, float]:
@@ -223,13 +173,9 @@ class SparreAndersen(Renewal):
     def _ultimate(self) -> Curve:
         return self._general(math.inf)
 
-    def _curve(self, horizon: float, deficit: float = math.inf) -> Curve:
-        if horizon < math.inf:
-            raise ValueError("the renewal model has no exact method for a finite horizon; use simulate")
+    def _solve(self, deficit: float) -> Curve:
         if self._safe:
             return constant(0.0)
-        if self.loading <= 0 and deficit == math.inf:
-            return constant(1.0)
         if not self.claims.numerics.phases:
             return self._ultimate if deficit == math.inf else self._general(deficit)
         law, start, defect, error = self._ladder
@@ -238,18 +184,13 @@ class SparreAndersen(Renewal):
     def _accuracy(self, horizon: float) -> float:
         return 1e-9 if self.claims.numerics.phases else 1e-7
 
-    def _estimator(self, u: Floats, horizon: float, rng: np.random.Generator) -> paths.Estimator:
-        if horizon == math.inf and self._safe:
-            return paths.separately([paths.known(0.0)] * u.size)
-        return super()._estimator(u, horizon, rng)
-
-    def _scorer(self, u: float) -> tuple[paths.Scorer, float]:
-        claims, waits = self.claims.numerics, self.waits.numerics
+    def _score(self, u: float) -> Estimator:
+        if self._safe:
+            return known(0.0)
         try:
-            if not claims.phases:
-                require_mgf(self.claims, self._root)
-            return paths.tilted_walk(claims, waits, self.premium_rate, self._root, u)
+            super()._require_mgf(self._root)  # the tilted claims are drawn from the table, so no closed form will do
+            return rare.tilted_walk(self._process, self._root, u)
         except ValueError:  # there is no adjustment coefficient, or no tilted law to draw from
-            if claims.table.index <= 5 / 3:
+            if self.claims.numerics.table.index <= rare.INFINITE_VARIANCE:
                 warn("with so heavy a tail the estimator has infinite variance, and its standard error is unreliable")
-            return paths.roulette(claims, waits, self.premium_rate, u)
+            return rare.roulette(self._process, u)

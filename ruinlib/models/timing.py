@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ruinlib._checks import Floats, Values, broadcast, groups, reals, require, rounded_up, unwrap, warn
+from ruinlib._checks import Floats, Values, broadcast, groups, reals, require, unwrap
+from ruinlib.models.accuracy import judge
 from ruinlib.solvers.inversion import Ultimate
 from ruinlib.solvers.penalty import Penalised, Penalty
 from ruinlib.solvers.ruin_time import mean_ruin_time
@@ -15,6 +16,7 @@ from ruinlib.solvers.scale import Barriers
 from ruinlib.solvers.surplus import Surplus
 
 LEAST_DISCOUNT, MOST_DISCOUNT = 1e-30, 1e30  # for the time in which one claim is expected
+SMOOTH_ACCURACY, ROUGH_ACCURACY = 1e-7, 1e-5  # relative, as `Timing` documents
 
 
 class Timing:
@@ -27,6 +29,7 @@ class Timing:
     """
 
     intensity: float
+    _checked: Callable[..., Floats]  # from `Model`
 
     def gerber_shiu(
         self, u: ArrayLike, discount: ArrayLike = 0.0, penalty: Callable[[Any, Any], Any] | None = None
@@ -60,7 +63,7 @@ class Timing:
             if checked:
                 result[here] = _relative(*Penalised(surplus, checked, u[here].max())(u[here]), u[here], surplus)
             elif surplus.margin > 0:
-                result[here] = probabilities(*Ultimate(surplus)(u[here]), u[here], 1e-9 if surplus.law.smooth else 1e-7)
+                result[here] = self._checked(Ultimate(surplus), u[here], math.inf)
             else:
                 result[here] = 1
         if checked and (ruined := u < 0).any():
@@ -140,27 +143,11 @@ class Timing:
         return ((self._surplus(force), here) for force, here in groups(discount, wanted))
 
 
-def probabilities(values: Floats, errors: Floats, u: Floats, accuracy: float) -> Floats:
-    """The `values`, with a warning if their `errors` pass this absolute `accuracy`."""
-    _judge(errors, u, accuracy, "")
-    return values.clip(0, 1)
-
-
 def _relative(values: Floats, errors: Floats, u: Floats, surplus: Surplus) -> Floats:
     with np.errstate(all="ignore"):
         shares = np.where(errors == 0, 0, errors / np.abs(values))
-    _judge(shares, u, 1e-7 if surplus.law.smooth else 1e-5, " relative")
+    judge(shares, u, SMOOTH_ACCURACY if surplus.law.smooth else ROUGH_ACCURACY, " relative")
     return values
-
-
-def _judge(errors: Floats, u: Floats, accuracy: float, kind: str) -> None:
-    if not errors.max(initial=0) <= accuracy:
-        worst = errors.argmax()
-        if errors[worst] < 1:
-            reached = f"is accurate to about {rounded_up(errors[worst])}{kind}, not the {accuracy:.0e}"
-        else:
-            reached = f"may be wrong in every digit, far from the {accuracy:.0e}{kind}"
-        warn(f"the result at u = {u[worst]:.6g} {reached} that is usual for this model")
 
 
 def _on_arrays(penalty: Any) -> Penalty:

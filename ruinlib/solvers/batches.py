@@ -10,18 +10,50 @@ from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import ExitStack
 from functools import partial
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
+from scipy.linalg import norm
 
-from ruinlib._checks import Floats, count
-from ruinlib.solvers.paths import Estimator
+from ruinlib._checks import Floats
 
+Rng: TypeAlias = np.random.Generator
 Workers: TypeAlias = int | Callable[..., Iterable[Any]]
-BATCH = 2**14
-MOST_STEPS = 1e11
-QUIET_SECONDS = 1.0  # a shorter run is over before a bar could be read
 Item = TypeVar("Item")
+BATCH = 2**14  # paths at a time: few enough to stay in cache
+MOST_STEPS = 1e11  # in one run. More would take hours
+QUIET_SECONDS = 1.0  # a shorter run is over before a bar could be read
+_JOBS_AT_ONCE = 128  # that are made and handed to the workers, since a map would make them all
+_ALL_EQUAL = 1e-13  # a variance that is a smaller share of the scores' mean square comes from rounding
+
+
+class Estimator(NamedTuple):
+    """A picklable recipe for scoring a batch of paths."""
+
+    tally: Callable[[Rng, int], Floats]  # from a stream and a number of paths to a `tally`, a column for each capital
+    steps: float  # roughly how many variates one path needs
+
+
+def tally(scores: Floats) -> Floats:
+    """The sum and the root sum of squares of the scores from one capital. Squares of tiny scores would underflow."""
+    return np.array([[scores.sum()], [norm(scores)]])
+
+
+def known(value: float) -> Estimator:
+    return Estimator(partial(_constant, value), 0)
+
+
+def _constant(value: float, rng: Rng, paths: int) -> Floats:
+    return tally(np.full(paths, value))
+
+
+def separately(estimators: list[Estimator]) -> Estimator:
+    """Fresh paths for each capital, from an estimator for each."""
+    return Estimator(partial(_side_by_side, estimators), sum(each.steps for each in estimators))
+
+
+def _side_by_side(estimators: list[Estimator], rng: Rng, paths: int) -> Floats:
+    return np.hstack([each.tally(rng, paths) for each in estimators])
 
 
 def progress(items: Iterable[Item], total: int, label: str) -> Iterator[Item]:
@@ -36,9 +68,7 @@ def progress(items: Iterable[Item], total: int, label: str) -> Iterator[Item]:
             yield from tqdm(remaining, label, total, initial=done)
 
 
-def run(
-    jobs: Iterable[tuple[Estimator, int]], total: int, rng: np.random.Generator, workers: Workers
-) -> Iterator[Floats]:
+def run(jobs: Iterable[tuple[Estimator, int]], total: int, rng: Rng, workers: Workers) -> Iterator[Floats]:
     """Yield the tally of each of `total` jobs, an estimator and a number of paths, in order.
 
     Each job has its own random stream, fixed by its position.
@@ -46,14 +76,11 @@ def run(
     entropy = rng.integers(2**63, size=2).tolist()
     seeded = ((*job, np.random.SeedSequence(entropy, spawn_key=(i,))) for i, job in enumerate(jobs))
     with ExitStack() as stack:
-        if callable(workers):
-            mapper = workers
-        elif (processes := os.cpu_count() or 1 if workers == -1 else count("workers", workers)) > 1:
-            mapper = partial(_map_in_pool, stack.enter_context(ProcessPoolExecutor(processes)))
-        else:
-            mapper = map
-        rounds = iter(lambda: list(itertools.islice(seeded, 128)), [])
-        results = (result for part in rounds for result in mapper(_tally, part))
+        mapper = workers if callable(workers) else map
+        if isinstance(workers, int) and workers > 1:
+            mapper = partial(_map_in_pool, stack.enter_context(ProcessPoolExecutor(workers)))
+        rounds = iter(lambda: list(itertools.islice(seeded, _JOBS_AT_ONCE)), [])
+        results = (result for part in rounds for result in mapper(_work, part))
         for result in progress(results, total, "simulating"):
             yield result.result() if hasattr(result, "result") else result  # Dask's map returns futures
 
@@ -75,35 +102,35 @@ def _map_in_pool(pool: ProcessPoolExecutor, function: Callable[[Any], Item], job
         yield from map(function, jobs[done:])
 
 
-def _tally(job: tuple[Estimator, int, np.random.SeedSequence]) -> Floats:
+def _work(job: tuple[Estimator, int, np.random.SeedSequence]) -> Floats:
     estimator, paths, seed = job
     rng = np.random.default_rng(seed)
-    return pooled(estimator.tally(rng, size) for size in sizes(paths))
+    return _pooled(estimator.tally(rng, size) for size in _sizes(paths))
 
 
-def sizes(paths: int) -> Iterator[int]:
+def _sizes(paths: int) -> Iterator[int]:
     return (min(BATCH, paths - done) for done in range(0, paths, BATCH))
 
 
-def pooled(tallies: Iterable[Floats]) -> Floats:
+def _pooled(tallies: Iterable[Floats]) -> Floats:
     total: Any = (0.0, 0.0)
     for sums, norms in tallies:
-        total = total[0] + sums, np.hypot(total[1], norms)  # squares of tiny scores would underflow
+        total = total[0] + sums, np.hypot(total[1], norms)
     return np.array(total)
 
 
 def check_size(estimator: Estimator, paths: int) -> None:
-    if estimator.steps * paths > MOST_STEPS:
+    if (steps := max(estimator.steps, 1) * paths) > MOST_STEPS:
         raise ValueError(
-            f"these paths need about {estimator.steps * paths:.1e} steps, and the limit is {MOST_STEPS:.0e}; "
+            f"these paths need about {steps:.1e} steps, and the limit is {MOST_STEPS:.0e}; "
             "lower paths, u or horizon, or use ruin_probability"
         )
 
 
-def estimate(estimator: Estimator, paths: int, rng: np.random.Generator, workers: Workers) -> tuple[Floats, Floats]:
+def estimate(estimator: Estimator, paths: int, rng: Rng, workers: Workers) -> tuple[Floats, Floats]:
     """The mean score of `paths` independent paths, and its standard error."""
     check_size(estimator, paths)
-    sums, norms = pooled(run(((estimator, size) for size in sizes(paths)), math.ceil(paths / BATCH), rng, workers))
+    sums, norms = _pooled(run(((estimator, size) for size in _sizes(paths)), math.ceil(paths / BATCH), rng, workers))
     effective = np.divide(sums, norms, out=np.zeros_like(sums), where=norms > 0) ** 2
-    spread = np.where(effective > paths * (1 - 1e-13), 0, 1 - effective / paths)
+    spread = np.where(effective > paths * (1 - _ALL_EQUAL), 0, 1 - effective / paths)
     return sums / paths, norms * np.sqrt(spread / (paths * (paths - 1.0)))

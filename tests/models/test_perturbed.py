@@ -57,6 +57,12 @@ def test_a_path_can_be_ruined_between_claims():
     assert np.all(np.abs(result.estimate - exact) <= 4 * result.standard_error + 1e-15)
 
 
+def test_the_slightest_volatility_changes_a_finite_horizon_only_at_zero():
+    result = rl.Perturbed(EXPONENTIAL, 1e-200).simulate([0, 0.1, 3], 6, rng=1)
+    exact = [1, *EXPONENTIAL.ruin_probability([0.1, 3], 6)]
+    assert np.all(np.abs(result.estimate - exact) <= 4 * result.standard_error)
+
+
 @pytest.mark.parametrize("law", [stats.gamma(2.5), stats.lomax(2.5), rl.Empirical([1, 4])])
 def test_ultimate_simulation(law):
     model, u = rl.Perturbed(rl.CramerLundberg(law, 0.3), 1.5), [0, 0.1, 5, 150]

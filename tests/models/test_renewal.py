@@ -154,3 +154,10 @@ def test_the_capital_is_on_the_safe_side_of_a_jump(span):
     capital = model.capital(targets := [0.5, 0.3, 0.1, 0.05])
     assert capital == pytest.approx(span * np.array([2, 4, 8, 10]), rel=1e-15 if span in (1, 0.1) else 1e-7)
     assert np.all(model.ruin_probability(capital) <= targets)
+
+
+def test_a_coefficient_that_was_refused_is_refused_again():
+    model = rl.SparreAndersen(stats.uniform(0, 1), stats.fisk(300), premium_rate=4)
+    for _ in range(2):
+        with pytest.raises(ValueError, match="so small and rare"):
+            model.adjustment_coefficient()

@@ -1,0 +1,165 @@
+"""The classical model with one more term in its surplus: interest, or a Brownian motion."""
+
+import math
+from functools import cached_property
+
+from numpy.typing import ArrayLike
+
+from ruinlib._checks import Floats, Values, above
+from ruinlib.models.base import SurplusPath
+from ruinlib.models.classical import CramerLundberg
+from ruinlib.models.portfolio import Portfolio
+from ruinlib.solvers import Curve, rare
+from ruinlib.solvers.batches import Estimator, Rng
+from ruinlib.solvers.first_claim import Earning, FirstClaim
+from ruinlib.solvers.inversion import TOLERANCE, TOLERANCE_WITH_ATOMS, Ultimate
+from ruinlib.solvers.paths import Motion, Process
+from ruinlib.solvers.scale import Potential
+from ruinlib.solvers.surplus import Surplus
+
+# Half the variance for each expected claim, in mean claims. Beyond these, no capital in the solvers' range can tell.
+LEAST_DIFFUSION, MOST_DIFFUSION = 1e-60, 1e120
+
+
+class Extension(Portfolio):
+    """A classical `model` with one more term in its surplus. Where that term vanishes, the `model` answers."""
+
+    _vanishes: bool
+
+    def __init__(self, model: CramerLundberg, advice: str) -> None:
+        if not isinstance(model, CramerLundberg):
+            raise ValueError(f"model must be a CramerLundberg, not {model!r:.60}; {advice}")
+        self.model, self.claims, self.waits = model, model.claims, model.waits
+        self.loading, self.intensity, self.premium_rate = model.loading, model.intensity, model.premium_rate
+
+    def _accuracy(self, horizon: float) -> float:
+        return self.model.engine.accuracy(horizon)
+
+    def _curve(self, horizon: float, deficit: float = math.inf) -> Curve:
+        return (self.model.engine.curve if self._vanishes else super()._curve)(horizon, deficit)
+
+    def _estimator(self, u: Floats, horizon: float, rng: Rng) -> Estimator:
+        return (self.model.engine.estimator if self._vanishes else super()._estimator)(u, horizon, rng)
+
+    def _path(self, u: float, horizon: float, rng: Rng) -> SurplusPath:
+        return (self.model.engine.path if self._vanishes else super()._path)(u, horizon, rng)
+
+
+class WithInterest(Extension):
+    r"""The classical model, with a surplus that earns a constant force of interest η.
+
+    .. math:: dU(t) = (c + \eta U(t)) \, dt - dS(t)
+
+    ψ and G are right to 1e-7 in absolute terms, for any claim law and any loading. Interest makes ruin avoidable at a
+    loading of zero or less too. There, an interest below about 1e-12 of the intensity loses digits, and a warning says
+    so. Samples and kinks keep the accuracy, but a sample takes about a second, and longer past 10,000 distinct claims.
+
+    A finite horizon raises `ValueError`: use `simulate`. It is unbiased at any horizon, but needs many paths for a
+    small probability. `sample_paths` gives the surplus at the claims, between which it grows exponentially.
+
+    Parameters
+    ----------
+    model : CramerLundberg
+        The claims, their intensity and the premium.
+    interest : float
+        The force of interest η ≥ 0, in the unit of time of the intensity. A yearly rate of 3% is ``log(1.03)``.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> model = WithInterest(CramerLundberg(stats.lomax(3, scale=2), loading=0.1), interest=0.05)
+    >>> model.ruin_probability([0, 2, 30]).round(7)
+    array([0.7599133, 0.4635344, 0.0025981])
+    """
+
+    _doomed = False  # the interest on a large enough surplus makes up for any loading
+
+    def __init__(self, model: CramerLundberg, interest: float) -> None:
+        advice = "interest needs Poisson arrivals and no Brownian term, and WithInterest goes inside Mixed, not outside"
+        super().__init__(model, advice)
+        self.interest = above("interest", interest, or_equal=True)
+        mean, growth = self.claims.mean, self.interest / self.intensity
+        self._earning = Earning((1 + self.loading) * mean, growth, self.loading * mean)
+        self._vanishes = growth == 0
+
+    @property
+    def _process(self) -> Process:
+        return Process(self.claims.numerics, self.waits.numerics, self.premium_rate, self.interest)
+
+    @cached_property
+    def _ultimate(self) -> Curve:
+        return FirstClaim(self.claims.numerics, self._earning, math.inf)
+
+    def _solve(self, deficit: float) -> Curve:
+        return self._ultimate if deficit == math.inf else FirstClaim(self.claims.numerics, self._earning, deficit)
+
+    def _accuracy(self, horizon: float) -> float:
+        return max(1e-7, super()._accuracy(horizon))
+
+    def _score(self, u: float) -> Estimator:
+        return rare.roulette(self._process, u)
+
+
+class Perturbed(Extension):
+    r"""The classical surplus plus σ times a standard Brownian motion B.
+
+    .. math:: U(t) = u + ct - \sum_{i=1}^{N(t)} X_i + \sigma B(t)
+
+    Ruin comes by a claim, or by oscillation between claims, which leaves no deficit. So ψ(0) = 1, and
+    ``severity(u, 0)`` is the chance of ruin by oscillation. Probabilities are right to 1e-9 for smooth claim laws, and
+    1e-7 for laws with atoms or kinks. For a finite horizon use `simulate`, which draws the lowest point between two
+    claims exactly. `sample_paths` shows the surplus at each claim and at 1,000 other times, and a path that is ruined
+    by oscillation ends at that moment, at a surplus just below 0.
+
+    Parameters
+    ----------
+    model : CramerLundberg
+        The surplus without the Brownian term.
+    volatility : float
+        σ ≥ 0, in money for the square root of one unit of time.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> model = Perturbed(CramerLundberg(stats.gamma(2.5, scale=0.4), loading=0.2), volatility=0.7)
+    >>> model.ruin_probability([0, 1, 10]).round(8)
+    array([1.        , 0.74932441, 0.13206947])
+    """
+
+    def __init__(self, model: CramerLundberg, volatility: float) -> None:
+        advice = "for an uncertain parameter, put Perturbed inside Mixed; for two Brownian terms, add their variances"
+        super().__init__(model, advice)
+        self.volatility = above("volatility", volatility, or_equal=True)
+        self._vanishes = self.volatility == 0
+
+    def ruin_by_oscillation(self, u: ArrayLike) -> Values:
+        """The probability that ruin comes, and that the Brownian term brings it rather than a claim.
+
+        Examples
+        --------
+        >>> from scipy import stats
+        >>> model = Perturbed(CramerLundberg(stats.gamma(2.5, scale=0.4), loading=0.2), volatility=0.7)
+        >>> model.ruin_by_oscillation([0, 1, 10]).round(8)
+        array([1.        , 0.17142676, 0.03124236])
+        """
+        return self.severity(u, 0)
+
+    def _surplus(self, discount: float = 0.0) -> Surplus:
+        spread = self.volatility / self.claims.mean / math.sqrt(2 * self.intensity)
+        diffusion = min(max(spread * spread, LEAST_DIFFUSION), MOST_DIFFUSION) if self.volatility else 0.0
+        return Surplus(self.claims.numerics, self.loading, discount / self.intensity, diffusion)
+
+    def _solve(self, deficit: float) -> Curve:
+        surplus = self._surplus()
+        if deficit > 0:
+            return Ultimate(surplus, deficit)
+        tolerance = TOLERANCE_WITH_ATOMS if surplus.law.atomic else TOLERANCE
+        potential = Potential(surplus, floor=tolerance / surplus.diffusion, share=0.0)
+        return lambda u: tuple(surplus.diffusion * part for part in potential(u))  # type: ignore[return-value]
+
+    @property
+    def _process(self) -> Motion:
+        return Motion(self.claims.numerics, self.waits.numerics, self.premium_rate, volatility=self.volatility)
+
+    def _score(self, u: float) -> Estimator:
+        return rare.ladder(self.claims.numerics, self.loading, u, self._surplus().dip)
