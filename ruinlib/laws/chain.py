@@ -9,6 +9,7 @@ from functools import cached_property
 
 import numpy as np
 from scipy.linalg import lapack
+from scipy.special import factorial
 
 from ruinlib._checks import Floats
 
@@ -19,8 +20,7 @@ _RESCALE_EVERY = 4  # doublings
 _SURELY_ALIVE = 12  # doublings, before which it does not pay to ask whether the chain has died out
 _ROWS_PER_POINT, _MOST_ROWS = 4, 2**14  # roughly, in the table of `evolve`
 _NUMBERS_AT_ONCE = 2**21  # 16 MB
-_ORDERS = np.arange(1.0, _TERMS + 1)
-_FACTORIALS = (np.cumprod(_ORDERS) / _ORDERS)[:, None, None]
+_FACTORIALS = factorial(np.arange(_TERMS))[:, None, None]
 
 
 class Chain:
@@ -30,12 +30,6 @@ class Chain:
         self.size, self.exits = exits.size, exits
         self.moves = moves.copy()
         self.moves.flat[:: self.size + 1] = 0
-
-    @cached_property
-    def generator(self) -> Floats:
-        generator = self.moves.copy()
-        generator.flat[:: self.size + 1] = -(self.moves.sum(axis=1) + self.exits)
-        return generator
 
     def occupation(self, start: Floats, r: float = 0.0) -> Floats | None:
         r"""The row :math:`\int_0^\infty e^{rx}\, \text{start}\, e^{Tx} dx`, or None if the integral diverges.
@@ -67,24 +61,25 @@ class Chain:
 
     @cached_property
     def _step(self) -> float:
-        return float(_STEP_NORM / np.abs(self.generator).sum(axis=1).max())
+        return float(_STEP_NORM / (2 * self.moves.sum(axis=1) + self.exits).max())
 
     @cached_property
     def _taylor(self) -> Floats:
-        terms = np.empty((_TERMS + 1, self.size, self.size))
-        terms[0], terms[1] = np.eye(self.size), self.generator * self._step
+        """The terms of the transition matrix over one step, with absorption as a last state."""
+        terms = np.zeros((_TERMS + 1, self.size + 1, self.size + 1))
+        terms[0], generator = np.eye(self.size + 1), terms[1]
+        generator[:-1, :-1], generator[:-1, -1] = self._step * self.moves, self._step * self.exits
+        np.fill_diagonal(generator, -generator.sum(axis=1))
         for known in 2, 4, 8:
-            np.matmul(terms[:known], terms[known - 1].dot(terms[1]), out=terms[known : 2 * known])
+            np.matmul(terms[:known], terms[known - 1].dot(generator), out=terms[known : 2 * known])
         return terms[:-1] / _FACTORIALS
 
     def _doublings(self, steps: float) -> list[Floats]:
-        """Transition matrices over 1, 2, 4, … steps, with absorption as a last state, until they cover `steps`.
+        """Transition matrices over 1, 2, 4, … steps, until they cover `steps`.
 
         Rescaling the rows to sum to one now and then stops rounding from acting as a false rate of absorption.
         """
-        matrix = np.eye(self.size + 1)
-        matrix[:-1, :-1] = self._taylor.sum(axis=0)
-        matrix[:-1, -1] = self._step / _ORDERS @ (self._taylor @ self.exits)
+        matrix = self._taylor.sum(axis=0)
         matrices = [matrix]
         while 2.0 ** len(matrices) <= steps and (len(matrices) < _SURELY_ALIVE or matrix[:, :-1].any()):
             matrix = matrix.dot(matrix)
@@ -94,12 +89,12 @@ class Chain:
         return matrices
 
     def evolve(self, start: Floats, x: Floats, end: Floats) -> Floats:
-        """``start @ expm(T x) @ end`` for each x ≥ 0. `end` is a vector, or a matrix for several at once."""
+        """``start @ expm(T x) @ end`` for each x ≥ 0. The vector or matrix `end` may add a row for absorption."""
         longest = min(float(x.max(initial=0)) / self._step, _MOST_STEPS)
         matrices = self._doublings(longest)
         limit = 2.0 ** len(matrices) * (1 - math.ulp(1.0))  # beyond this many steps nothing is left
         scaled = (x if longest < limit else np.minimum(x, limit * self._step)) / self._step
-        series = (self._taylor @ end.reshape(self.size, -1)).transpose(0, 2, 1).reshape(-1, self.size)
+        series = (self._taylor[:, :, : len(end)] @ end.reshape(len(end), -1)).mT.reshape(-1, self.size + 1)
 
         # A table of rows covers the leading binary digits of x; the other digits cost one product each.
         rest = max(len(matrices) - min(_ROWS_PER_POINT * x.size, _MOST_ROWS).bit_length(), 0)
@@ -116,7 +111,7 @@ class Chain:
                 odd = np.flatnonzero(part >= 2.0**digit)
                 rows[odd] = rows[odd].dot(matrices[digit])
                 part[odd] -= 2.0**digit
-            *terms, total = (series @ rows[:, :-1].T).reshape(_TERMS, -1, part.size)
+            *terms, total = (series @ rows.T).reshape(_TERMS, -1, part.size)
             part = part[None]
             for term in reversed(terms):
                 total *= part
@@ -131,7 +126,7 @@ class Chain:
         steps, part = divmod(min(time / self._step, _MOST_STEPS), 1.0)
         matrices = self._doublings(steps)
         steps = min(int(steps), 2 ** len(matrices) - 1)
-        column = np.append(self._step * part**_ORDERS / _ORDERS @ (self._taylor @ self.exits), 1.0)
+        column = part ** np.arange(_TERMS) @ self._taylor[:, :, -1]
         for digit, matrix in enumerate(matrices):
             if steps >> digit & 1:
                 column = matrix @ column

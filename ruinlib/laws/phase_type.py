@@ -62,10 +62,8 @@ class Phases(Continuous):
         return self.chain.evolve(self.start, x.ravel(), np.ones(self.chain.size)).reshape(x.shape)
 
     def cdf(self, x: Floats) -> Floats:
-        """The chance of being in one more phase, into which all the exits lead."""
-        moves = np.pad(np.column_stack([self.chain.moves, self.chain.exits]), ((0, 1), (0, 0)))
-        longer, last = Chain(moves, np.zeros(len(moves))), np.eye(len(moves))[-1]
-        return longer.evolve(np.append(self.start, 0), np.minimum(x, FOREVER * self.mean), last)
+        absorbed = np.append(np.zeros(self.chain.size), 1)
+        return self.chain.evolve(self.start, np.minimum(x, FOREVER * self.mean), absorbed)
 
     @cached_property
     def mgf_end(self) -> MgfEnd:

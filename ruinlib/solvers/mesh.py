@@ -18,6 +18,8 @@ TERMS = 12  # nine digits of a power of u, on a panel that doubles u
 AT_LEFT = (-1.0) ** np.arange(TERMS)  # the value of each Legendre polynomial at the left of its panel
 _SLOPE = np.pad(legendre.legder(np.eye(TERMS)), ((0, 1), (0, 0)))
 _TO_POWERS = np.array([np.pad(legendre.leg2poly([0] * k + [1]), (0, TERMS - 1 - k)) for k in range(TERMS)]).T
+_X = chebyshev.chebpts1(2 * TERMS)  # column k of the next matrix is the k-th Legendre polynomial in Chebyshev's
+_IN_CHEBYSHEV = np.linalg.solve(chebyshev.chebvander(_X, _X.size - 1), legendre.legvander(_X, _X.size - 1))
 _UNIT = np.array([0.0, 1.0])
 _PARTS_AT_ONCE = 2**11  # few enough to stay in cache
 
@@ -34,13 +36,6 @@ def _means(terms: int) -> Floats:
     return np.array([np.pad(legendre.legdiv(row, [1, 1])[0], (0, terms))[:terms] for row in integrals]).T
 
 
-@cache
-def _from_chebyshev(terms: int) -> Floats:
-    """Column k is the k-th Legendre polynomial as a Chebyshev series."""
-    t = chebyshev.chebpts1(terms)
-    return np.linalg.solve(chebyshev.chebvander(t, terms - 1), legendre.legvander(t, terms - 1)).astype(float)
-
-
 def _moments(t: Floats, masses: Floats, offsets: np.ndarray, terms: int) -> Floats:
     """The sum of ``masses * _basis(t)`` over each run of columns. Chebyshev's recurrence is quicker than Legendre's."""
     sums, twice = np.empty((terms, t.shape[1])), 4 * t - 2
@@ -48,7 +43,7 @@ def _moments(t: Floats, masses: Floats, offsets: np.ndarray, terms: int) -> Floa
     for row in sums:
         current.sum(axis=0, out=row)
         previous, current = current, twice * current - previous
-    return np.add.reduceat(sums, offsets, axis=1).T @ _from_chebyshev(terms)
+    return np.add.reduceat(sums, offsets, axis=1).T @ _IN_CHEBYSHEV[:terms, :terms]
 
 
 def project(table: Table, starts: Floats, widths: Floats, terms: int = TERMS) -> Floats:
