@@ -27,13 +27,14 @@ sphinx:
     charts: book/_tools
     layout: book/_tools
     anchors: book/_tools
+    author_year: book/_tools
   config:
     # Listed in full to leave out Thebe, which throws an error on every page.
     extensions: [myst_nb, jupyter_book, sphinx_external_toc, sphinx_book_theme, sphinx_togglebutton, sphinx_copybutton,
       sphinx_design, sphinxcontrib.bibtex, sphinx_comments, sphinx_multitoc_numbering, sphinx.ext.autodoc,
       sphinx.ext.napoleon, sphinx-mathjax-offline, sphinx_exercise, sphinx_proof,
-      publishing, downloads, charts, layout, anchors]
-    bibtex_default_style: plain
+      publishing, downloads, charts, layout, anchors, author_year]
+    bibtex_default_style: author_year
     bibtex_reference_style: author_year
     nb_render_markdown_format: myst
     nb_merge_streams: true
@@ -73,5 +74,10 @@ sphinx:
         \renewcommand{\floatpagefraction}{0.8}
         % The bibliography already has a chapter.
         \AtBeginEnvironment{sphinxthebibliography}{\let\clearpage\relax\let\cleardoublepage\relax\def\chapter#1#2{}\def\addcontentsline#1#2#3{}}
+        % Its entries have no numbers, and hang from the author's name.
+        \makeatletter
+        \renewcommand{\@biblabel}[1]{}
+        \def\@openbib@code{\labelsep=0pt \leftmargin=1.5em \itemindent=-1.5em}
+        \makeatother
       sphinxsetup: 'verbatimforcewraps=true'
       fvset: '\fvset{fontsize=\footnotesize}'

@@ -1,0 +1,41 @@
+"""A Sphinx extension: the bibliography as an author–year list, to match the citations."""
+
+from copy import deepcopy
+
+from docutils import nodes
+from pybtex.database import Entry
+from pybtex.plugin import register_plugin
+from pybtex.style import FormattedEntry
+from pybtex.style.formatting import plain
+from pybtex.style.template import Node, field, sentence, words
+from sphinx.application import Sphinx
+
+
+class AuthorYear(plain.Style):
+    """As in "Panjer, H. H. (1981). Recursive evaluation ...", in order of surname."""
+
+    default_name_style = "lastfirst"
+
+    def format_entry(self, label: str, entry: Entry, **kwargs) -> FormattedEntry:
+        # The plain templates print the year last, so it moves to a field of our own.
+        entry = deepcopy(entry)
+        entry.fields["dated"] = f"({entry.fields.get('year', 'n.d.')})"
+        entry.fields["year"] = ""
+        return super().format_entry(label, entry, **kwargs)
+
+    def format_names(self, role: str, as_sentence: bool = True) -> Node:
+        names = super().format_names(role, as_sentence=False)
+        return sentence[words[names, field("dated")]] if role == "author" else names
+
+
+def drop_numbers(app: Sphinx, doctree: nodes.document, name: str) -> None:
+    """LaTeX needs each entry's label, so there the preamble hides it instead."""
+    if app.builder.format == "html":
+        for citation in doctree.findall(nodes.citation):
+            citation.remove(citation.next_node(nodes.label))
+
+
+def setup(app: Sphinx) -> dict[str, bool]:
+    register_plugin("pybtex.style.formatting", "author_year", AuthorYear)
+    app.connect("doctree-resolved", drop_numbers)
+    return {"parallel_read_safe": True}
