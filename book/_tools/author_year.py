@@ -1,20 +1,33 @@
 """A Sphinx extension: the bibliography as an author–year list, to match the citations."""
 
+import unicodedata
 from copy import deepcopy
 
 from docutils import nodes
-from pybtex.database import Entry
+from pybtex.database import Entry, Person
 from pybtex.plugin import register_plugin
 from pybtex.style import FormattedEntry
 from pybtex.style.formatting import plain
+from pybtex.style.sorting import author_year_title
 from pybtex.style.template import Node, field, sentence, words
 from sphinx.application import Sphinx
 
 
-class AuthorYear(plain.Style):
-    """As in "Panjer, H. H. (1981). Recursive evaluation ...", in order of surname."""
+class BySurname(author_year_title.SortingStyle):
+    """Ignores accents, which would put Gómez after Grandell."""
 
-    default_name_style = "lastfirst"
+    def person_key(self, person: Person) -> str:
+        letters = unicodedata.normalize("NFD", super().person_key(person))
+        return "".join(each for each in letters if not unicodedata.combining(each))
+
+
+class AuthorYear(plain.Style):
+    """As in "Panjer, H. H. (1981). Recursive evaluation ..."."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            name_style="lastfirst", sorting_style=BySurname, abbreviate_names=True
+        )
 
     def format_entry(self, label: str, entry: Entry, **kwargs) -> FormattedEntry:
         # The plain templates print the year last, so it moves to a field of our own.
