@@ -32,7 +32,7 @@ class Distribution:
                 "for observed amounts use Empirical(amounts)"
             )
         low, high = dist.support()
-        if np.ndim(low) or np.isnan(low) or np.isnan(high):
+        if np.ndim(low) or math.isnan(low) or math.isnan(high):
             raise ValueError(f"{name} must be one distribution with valid parameters, which {self} is not")
         self.support = float(low), float(high)
         self.ancestry = type(dist.dist if self.frozen else dist).__mro__

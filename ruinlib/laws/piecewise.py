@@ -1,6 +1,6 @@
 """Piecewise polynomials: the form in which the general solvers see every claim law."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache, cached_property
 
@@ -11,6 +11,7 @@ from ruinlib._checks import Floats
 
 Function = Callable[[Floats], Floats]
 DEGREE = 16
+EXACT_NODES = 12  # of a Gauss rule that integrates a table, or its tail integrals, exactly
 MOST_PANELS = 200_000
 _CROWDED = 20_000  # edges, above which `breaks` leaves some out
 _FEW = 64  # points, for which one product of all the powers is quicker than Horner's rule
@@ -25,6 +26,22 @@ def gauss(edges: Floats, order: int) -> tuple[Floats, Floats]:
     nodes, weights = _legendre(order)
     half = (edges[1:] - edges[:-1])[:, None] / 2
     return edges[:-1, None] + half * (1 + nodes), half * weights
+
+
+def gauss_columns(left: Floats, width: Floats, order: int) -> tuple[Floats, Floats]:
+    """The same rules for intervals in an array of any shape, with the nodes along a new first axis."""
+    nodes, weights = _legendre(order)
+    return left + np.multiply.outer((1 + nodes) / 2, width), np.multiply.outer(weights / 2, width)
+
+
+def horner(rows: Iterable[np.ndarray], t: np.ndarray) -> np.ndarray:
+    """The polynomials in `t` that have these coefficients, from the highest power down."""
+    rows = iter(rows)
+    total = next(rows) * np.ones_like(t)
+    for row in rows:
+        total *= t
+        total += row
+    return total
 
 
 def first_reaching(rising: Function, levels: Floats, low: float, high: float) -> Floats:
@@ -77,13 +94,13 @@ class Piecewise:
             error, sizes = np.abs(series[-2:]).max(axis=0), np.abs(values)
             top, bottom = sizes.max(axis=0), sizes.min(axis=0)
             if area is None:
-                area = np.append(np.cumsum((bottom * width)[:0:-1])[::-1], 0.0)
+                area = _sums_to_the_right(bottom * width)
             rounding = 2e-15 * right / width * (top - bottom)  # what rounding the nodes does to f
             good = error <= 2e-11 * top + 1e-16 * area / width + rounding + noise + 1e-290 / edges[-1]
             good |= (parent <= 1e-8) | (left.size > MOST_PANELS / 4)  # a split that did not help met noise in f
+            if good.all() and not done:
+                return cls(edges, _TO_POWERS @ series)
             done.append((left[good], series[:, good]))
-            if good.all():
-                break
             cuts = left[~good, None] + width[~good, None] * np.linspace(0, 1, 5)
             cuts[:, -1] = right[~good]
             left, right = cuts[:, :-1].ravel(), cuts[:, 1:].ravel()
@@ -137,8 +154,7 @@ class Piecewise:
         return cls(edges, powers).scaled(1.0, 1.0)  # which drops the panels that rounding has closed
 
     def __call__(self, x: Floats) -> Floats:
-        panel = self.edges[1:-1].searchsorted(x, side="right")
-        return self._on(panel, x)
+        return self._on(self.edges[1:-1].searchsorted(x, side="right"), x)
 
     @cached_property
     def breaks(self) -> Floats:
@@ -156,22 +172,17 @@ class Piecewise:
         return self.edges[np.concatenate([[True], kept, [True]])]
 
     def within(self, x: Floats) -> Floats:
-        """Evaluate at an array in which no row straddles one of the `breaks`, which saves most of the searching."""
+        """Evaluate at an array in which no column straddles one of the `breaks`, which saves most of the searching."""
         if self.edges.size > _CROWDED:
             return self(x)
-        return self._on(self.edges[1:-1].searchsorted(x[:, x.shape[1] // 2], side="right"), x.T.copy()).T
+        return self._on(self.edges[1:-1].searchsorted(x[len(x) // 2], side="right"), x)
 
     def _on(self, panel: np.ndarray, x: Floats) -> Floats:
-        left, half = self.edges[panel], self._half_widths[panel]
-        t = np.maximum(np.minimum((x - left) / half, 2), 0) - 1
+        t = np.maximum(np.minimum((x - self.edges.take(panel)) / self._half_widths.take(panel), 2), 0) - 1
         if t.size <= _FEW:
             rising = t.repeat(len(self.powers) - 1).reshape(*t.shape, len(self.powers) - 1).cumprod(axis=-1)
             return self.powers[0, panel] + np.vecdot(self.powers[1:].T[panel], rising)
-        total = np.zeros(t.shape)
-        for row in self.powers[::-1]:
-            total *= t
-            total += row.take(panel)
-        return total
+        return horner((row.take(panel) for row in self.powers[::-1]), t)
 
     @cached_property
     def _half_widths(self) -> Floats:
@@ -184,14 +195,14 @@ class Piecewise:
     def tail_integral(self, beyond: float = 0.0) -> "Piecewise":
         """The integral from x to the last edge, plus `beyond`. Summing from the right keeps small tails exact."""
         rising = self.powers / np.arange(1, len(self.powers) + 1)[:, None] * self._half_widths
-        tails = np.cumsum(np.append(beyond, 2 * rising[::2, :0:-1].sum(axis=0)))[::-1]
-        return Piecewise(self.edges, np.vstack([tails + rising.sum(axis=0), -rising]))
+        tails = _sums_to_the_right(2 * rising[::2].sum(axis=0), beyond)
+        return Piecewise(self.edges, np.concatenate([[tails + rising.sum(axis=0)], -rising]))
 
     def preceded_by(self, start: float, first: float, last: float) -> "Piecewise":
         """Add a panel from `start` to the first edge, on which the function runs straight from `first` to `last`."""
-        line = np.zeros(len(self.powers))
-        line[:2] = (first + last) / 2, (last - first) / 2
-        return Piecewise(np.append(start, self.edges), np.column_stack([line, self.powers]))
+        line = np.zeros((len(self.powers), 1))
+        line[:2, 0] = (first + last) / 2, (last - first) / 2
+        return Piecewise(np.concatenate([[start], self.edges]), np.concatenate([line, self.powers], axis=1))
 
     @cached_property
     def _falling(self) -> tuple[Floats, Floats, "Piecewise"]:
@@ -209,6 +220,11 @@ class Piecewise:
         for _ in range(3):  # Newton's method, kept inside the cell
             x = np.clip(x - (self(x) - levels) / np.minimum(slope(x), -1e-300), left, right)
         return x
+
+
+def _sums_to_the_right(terms: Floats, beyond: float = 0.0) -> Floats:
+    """The sum of all the terms after each one, and of what lies `beyond` them."""
+    return np.concatenate([[beyond], terms[:0:-1]]).cumsum()[::-1]
 
 
 def _nodes(left: Floats, right: Floats) -> Floats:

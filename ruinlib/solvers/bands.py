@@ -1,121 +1,80 @@
 r"""Inverting a Laplace transform that is built from the tail :math:`\bar H` of a ladder height.
 
 Money is counted in mean claims, and time in expected claims. The capitals are sorted into bands, each four times as
-long as the last, and one Fourier `Series` serves a band. What it finds is kept as a `Band`. An `Inversion` puts the
-two together, and leaves the transform itself to its subclass.
+long as the last, and one Fourier `Series` serves a band. What the series find is kept as `Bands`. An `Inversion` puts
+the two together, and leaves the transform itself to its subclass.
 """
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.blas import dznrm2
-from scipy.ndimage import maximum_filter1d
 
 from ruinlib._checks import Floats
 from ruinlib.laws.numerics import Numerics
-from ruinlib.laws.piecewise import Piecewise
-from ruinlib.solvers.fourier import Cells, Complexes, phases_across_a_cell, synthesize, taper
+from ruinlib.laws.piecewise import horner
+from ruinlib.solvers.fourier import BAND_RATIO, PERIOD, Cells, Complexes, Series
 
-BAND_RATIO = 4  # a band runs from top / 4 to top
-PERIOD = 4  # of a series, in tops: the band then keeps clear of the jumps at both ends of the period
-DAMPING = 28.0  # the next period of a series leaks exp(−28) into this one
 FIRST_SIZE = 2**10  # cells in a period. This many resolve most smooth laws at once
 LEAST_CAPITAL, MOST_CAPITAL = 1e-14, 1e100  # below the first ψ is ψ(0) to rounding, and above the second u² overflows
 
+_TOPS = float(BAND_RATIO) ** np.arange(-200, 200)  # of every band that can be asked for
 _STEPS = 8  # of the grid, to each polynomial of a band
-_NODES = np.arange(_STEPS + 1)[:, None]
-_TO_POWERS = np.linalg.inv(np.vander(np.linspace(-1, 1, _STEPS + 1), increasing=True))
-_ERROR_REACH = 2  # panels. An error that oscillates can pass through zero on one panel, but not on five
-_LARGEST_EXPONENT = 700.0  # that exp takes without overflow
-_ROUNDING = 2e-15  # in a term of a series, as a share of the term
+_TO_POWERS = np.linalg.inv(np.vander(np.linspace(-1, 1, _STEPS + 1), increasing=True)).T
+_NODES = np.arange(_STEPS + 1)
+_NEIGHBOURHOOD = np.arange(-2 * _STEPS, 3 * _STEPS + 1)  # an error can pass through zero on one panel, but not on five
 
 
-def tilted(values: Floats, tilt: float, u: Floats) -> Floats:
+def tilted(values: Floats, tilt: Floats | float, u: Floats) -> Floats:
     """The `values` times exp(tilt u), which may itself overflow."""
     with np.errstate(divide="ignore"):
         return np.sign(values) * np.exp(np.log(np.abs(values)) + tilt * u)
 
 
-def _grid(top: float, steps: int) -> Floats:
-    """Equally spaced points across the band that ends at `top`."""
-    return top / BAND_RATIO + top * (1 - 1 / BAND_RATIO) / steps * np.arange(steps + 1)
+def top_of(u: Floats) -> Floats:
+    """The top of the band that holds each capital."""
+    return _TOPS[_TOPS.searchsorted(u)]
 
 
-class Series:
-    r"""The Fourier series that inverts a transform on the band that ends at `top`.
+def interpolated(values: Floats) -> Floats:
+    """For each row of values at equally spaced points, the powers of a polynomial on each of its panels."""
+    panels = values.take(np.arange(0, values.shape[1] - 1, _STEPS)[:, None] + _NODES, axis=1)
+    middle = panels[..., _STEPS // 2, None]  # taken out first, so that the fit rounds only the differences
+    powers = (panels - middle) @ _TO_POWERS
+    powers[..., :1] += middle
+    return powers
 
-    It samples the transform at the points `s`, on a vertical line. The line moves aside from `root`, a point at which
-    the transform is 0/0. With a `tilt`, the series finds :math:`e^{\text{tilt}\, u} f(u)` in place of f.
+
+class Bands(NamedTuple):
+    r"""A function on some bands: :math:`e^{-\text{tilt}\, u}` times a smooth part, plus `kinks` times a known one.
+
+    Each array has a row for each band, in rising order. The next axis of `powers` and `errors` is the panel.
     """
 
-    def __init__(self, cells: Cells, top: float, size: int, root: float = 0.0, tilt: float = 0.0) -> None:
-        self.cells, self.top, self.size, self.tilt, self.period = cells, top, size, tilt, PERIOD * top
-        too_close = abs(root * self.period - DAMPING) < 0.5
-        self.damping = (DAMPING + 2 if too_close else DAMPING) / self.period
-        shift = self.damping - tilt
-        self.s = shift - phases_across_a_cell(size)[0] * (size / self.period)
-        self.u = _grid(top, 3 * size // 8)  # the capitals at which `invert` gives values
-        # The factor exp(−shift x) is applied in two halves, since under a tilt the whole may overflow.
-        self._half_weight = np.exp(np.minimum(-shift / 2 * cells.x, _LARGEST_EXPONENT))
-        self._growth = np.exp(self.damping * self.u)
-
-    def transform(self, values: Floats) -> Complexes:
-        """The Laplace transform at `s` of the function that has these values at ``cells.x``."""
-        return self.cells.fourier(values * self._half_weight * self._half_weight, self.size)
-
-    def invert(self, transforms: Complexes) -> Floats:
-        """The function with this transform, or one function for each row."""
-        return synthesize(transforms * taper(self.s.size), self.period) * self._growth
-
-    def invert_with_error(self, transform: Complexes) -> tuple[Floats, Floats]:
-        """One function, and how much it changes if the series is cut to half its length."""
-        tapers = np.array([taper(self.s.size), taper(self.s.size, 0.5)])
-        whole, half = synthesize(transform * tapers, self.period) * self._growth
-        return whole, np.abs(whole - half)
-
-    def rounding(self, transform: Complexes) -> Floats:
-        """The noise that rounding leaves in the function, which no longer series would remove."""
-        return _ROUNDING * dznrm2(transform) / self.period * self._growth
-
-
-@dataclass(frozen=True)
-class Band:
-    r"""A function on one band: :math:`e^{-\text{tilt}\, u}` times `smooth`, plus `kink` times :math:`\bar H`.
-
-    `errors` has one row for each source of error, and one column for each panel of `smooth`.
-    """
-
-    smooth: Piecewise
-    errors: Floats
-    tilt: float
-    kink: float
+    tops: Floats
+    powers: Floats  # of the smooth part
+    errors: Floats  # one from each source
+    tilts: Floats
+    kinks: Floats
 
     @classmethod
-    def from_grid(cls, top: float, values: Floats, errors: Floats, tilt: float, kink: float) -> "Band":
+    def from_grid(cls, tops: Floats, values: Floats, errors: list[Floats], tilts: Floats, kinks: Floats) -> "Bands":
         """Interpolate values at equally spaced points, and spread each error over its neighbours."""
-        starts = np.arange(0, values.size - 1, _STEPS)
-        panels = values[starts + _NODES]
-        middle = panels[_STEPS // 2]  # taken out first, so that the fit rounds only the differences
-        powers = _TO_POWERS @ (panels - middle)
-        powers[0] += middle
-        errors = maximum_filter1d(errors, (2 * _ERROR_REACH + 1) * _STEPS)[:, _STEPS // 2 :: _STEPS]
-        return cls(Piecewise(_grid(top, starts.size), powers), errors, tilt, kink)
+        starts = np.arange(0, values.shape[1] - 1, _STEPS)
+        worst = np.take(errors, starts + _NEIGHBOURHOOD[:, None], axis=2, mode="clip").max(axis=2)
+        return cls(tops, interpolated(values), worst.transpose(1, 2, 0), tilts, kinks)
 
-    @classmethod
-    def of_zeros(cls, top: float) -> "Band":
-        return cls.from_grid(top, np.zeros(_STEPS + 1), np.zeros((2, _STEPS + 1)), tilt=0.0, kink=0.0)
+    def joined(self, other: "Bands") -> "Bands":
+        order = np.append(self.tops, other.tops).argsort()
+        return Bands(*(np.concatenate(pair)[order] for pair in zip(self, other)))
 
-    def __call__(self, u: Floats, ladder: Floats) -> tuple[Floats, Floats]:
-        """Values and errors at `u`, given the `ladder`'s tail there."""
-        values, errors = self.without_kinks(u)
-        return values + self.kink * ladder, errors
-
-    def without_kinks(self, u: Floats, keep_tilt: bool = False) -> tuple[Floats, Floats]:
-        """The smooth part at `u`, and its errors."""
-        panel = self.smooth.edges[1:-1].searchsorted(u, side="right")
-        fading = 1.0 if keep_tilt else np.exp(-self.tilt * u)
-        return self.smooth(u) * fading, self.errors[:, panel] * fading
+    def at(self, u: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        """The smooth part at capitals in these bands, a row for each of its errors, the tilt, and the kink."""
+        band, panels = self.tops.searchsorted(u), self.powers.shape[1]
+        position = (BAND_RATIO * u / self.tops[band] - 1) * (panels // (BAND_RATIO - 1))
+        panel = np.minimum(position.astype(np.intp), panels - 1)
+        smooth = horner(self.powers[band, panel].T[::-1], 2 * (position - panel) - 1)
+        return smooth, self.errors[band, panel].T, self.tilts[band], self.kinks[band]
 
 
 class Inversion(ABC):
@@ -130,36 +89,29 @@ class Inversion(ABC):
         self.nodes_per_cell = 5 if law.table.sf.is_steps else 8  # the ladder of a sample is only a broken line
 
     @abstractmethod
-    def solve(self, top: float, u: Floats, ladder: Floats) -> tuple[Floats, Floats]:
-        """Values and errors at capitals in the band that ends at `top`, given the ladder's tail at each."""
+    def solve(self, u: Floats, ladder: Floats) -> tuple[Floats, Floats]:
+        """Values and errors at these capitals, given the ladder's tail at each."""
 
     def __call__(self, u: Floats) -> tuple[Floats, Floats]:
-        with np.errstate(over="ignore"):
-            u = np.clip(u / self.law.mean, self.least_capital, MOST_CAPITAL)
-        tops = float(BAND_RATIO) ** np.ceil(np.log2(u) / np.log2(BAND_RATIO))
-        values, errors, ladder = np.empty(u.size), np.empty(u.size), self.ladder(u)
-        for top in np.unique(tops).tolist():
-            here = tops == top
-            values[here], errors[here] = self.solve(top, u[here], ladder[here])
+        if not u.size:
+            return np.empty(0), np.empty(0)
+        u = np.maximum(np.minimum(u, MOST_CAPITAL * self.law.mean) / self.law.mean, self.least_capital)
+        values, errors = self.solve(u, ladder := self.ladder(u))
         end, index = self.ladder.edges[-1], self.law.table.index
         if self.falls_like_ladder and index < np.inf and (beyond := u > end).any():  # the tail outlasts the table
             errors[beyond] += ladder[beyond] / max(abs(self.loading), np.finfo(float).eps)
             values[beyond] *= (u[beyond] / end) ** (1 - index) if self.loading > 0 else 1
         return values, errors
 
-    def exponent(self, s: Complexes, tail: Complexes) -> Complexes:
-        r"""The Laplace exponent of the surplus, :math:`\kappa(s) = s (\theta + s \bar H^*(s))`, given `tail` at s."""
-        return s * (self.loading + s * tail)
-
-    def cells(self, period: float, size: int, reach: float = 1.0) -> Cells:
-        """The first share `reach` of `size` equal cells that make up a `period`."""
-        return Cells(period / size, int(reach * size), self.breaks, self.nodes_per_cell)
+    def cells(self, tops: Floats, size: int, reach: float = 1.0) -> Cells:
+        """The first share `reach` of the `size` equal cells that make up the period of each band."""
+        return Cells(PERIOD / size * tops, int(reach * size), self.breaks, self.nodes_per_cell)
 
     def ripple(self, series: Series, tail: Complexes) -> Floats:
         """An estimate of structure too fine for the series to see at all, such as that of claims on a lattice.
 
         Two lengths of series would agree in missing it. But it shows in the ladder's tail, which is known exactly.
         """
-        exact = tilted(np.maximum(self.ladder(series.u), 0), series.tilt, series.u)
+        exact = tilted(np.maximum(self.ladder(series.u), 0), series.tilts, series.u)
         # ψ is one integration smoother than the ladder, which shrinks a ripple by the width of a cell.
-        return np.abs(exact - series.invert(tail)) * min(1, series.cells.width)
+        return np.abs(exact - series.invert(tail)) * np.minimum(series.cells.widths, 1)

@@ -1,78 +1,91 @@
-"""Laplace transforms of piecewise polynomials, and their inversion by a filtered Fourier series."""
+"""Laplace transforms of piecewise polynomials, and their inversion by a tapered Fourier series.
+
+Several series are worked at once, one for each period. So an array here has a row for each, and what is one number for
+a series is a column.
+"""
 
 import math
 from collections.abc import Callable
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
+from scipy.linalg.blas import dznrm2
 from scipy.special import erfc
 
 from ruinlib._checks import Floats
-from ruinlib.laws.piecewise import gauss
+from ruinlib.laws.piecewise import gauss_columns, horner
 
 Complexes = NDArray[np.inexact]
-_TERMS = 14  # of the Taylor series of exp(−sx) across one cell
-_TAPERED_TERMS = 10  # enough for a series whose high harmonics are tapered away
-_FACTORIALS = np.array([math.factorial(k) for k in range(_TERMS)], dtype=float)
+
+BAND_RATIO = 4  # a series is trusted on a band that runs from top / 4 to top
+PERIOD = 4  # of a series, in tops: the band then keeps clear of the jumps at both ends of the period
+DAMPING = 28.0  # the next period of a series leaks exp(−28) into this one
+TERMS = 14  # of the Taylor series of exp(−sx) across one cell
+
+_TAPERED_TERMS = 8  # enough for a series whose high harmonics are tapered away
+_FACTORIALS = np.array([math.factorial(k) for k in range(TERMS)], dtype=float)
+_LEAST_BREAK = 1e-7  # of a cell, or of the unit if that is less. Nearer to 0, a break cannot matter
+_POINTS_TO_A_CELL = 2  # at which a series is summed
+_LARGEST_EXPONENT = 700.0  # that exp takes without overflow
+_ROUNDING = 2e-15  # in a term of a series, as a share of the term
+_KAISER_SHAPE = 30.0  # ringing falls to about exp(−30) within a sixteenth of the period, given 160 terms
+_CELLS_AT_ONCE = 128  # whose decay `Cells.laplace` tabulates
 
 
 class Cells:
-    """Equal cells from 0, with Gauss nodes that respect the `breaks` of the functions to be transformed.
+    """For each of the rising `widths`, equal cells from 0, with Gauss nodes that respect the `breaks` of a function.
 
-    A function enters only through its moments on each cell, so the cost of a transform does not grow with the
-    number of atoms or kinks inside.
+    The breaks cut the cells into pieces, and the axes of `x` are the node, the row and the piece. A function enters
+    only through its moments on each cell, so the cost of a transform does not grow with the atoms or kinks inside.
     """
 
-    def __init__(self, width: float, count: int, breaks: Floats, nodes: int) -> None:
-        grid = width * np.arange(count + 1)
-        first, last = breaks.searchsorted([1e-7 * min(width, 1), grid[-1]])  # nearer to 0, a break cannot matter
-        edges: Floats = np.concatenate([grid, breaks[first:last]])
-        order = edges.argsort(kind="stable")
-        on_grid = order[:-1] <= count  # which pieces begin a cell
-        self.width, self.end = width, float(grid[-1])
-        self.x, self.weights = gauss(edges[order], nodes)
-        self._starts = nodes * on_grid.nonzero()[0]
-        self._offsets = (self.x / width - (on_grid.cumsum() - 0.5)[:, None]).ravel()
+    def __init__(self, widths: Floats, count: int, breaks: Floats, nodes: int) -> None:
+        self.widths, self.count = widths[:, None], count
+        grid = self.widths * np.arange(count + 1)
+        self.ends = grid[:, -1:]
+        first, last = breaks.searchsorted([_LEAST_BREAK * min(widths[0], 1), grid[-1, -1]])
+        edges = np.concatenate([grid, np.minimum(breaks[first:last], self.ends)], axis=1)
+        begins_a_cell = edges.argsort(kind="stable")[:, :-1] < count
+        edges.sort(kind="stable")
+        self.x, self.weights = gauss_columns(edges[:, :-1], edges[:, 1:] - edges[:, :-1], nodes)
+        self._starts = begins_a_cell.ravel().nonzero()[0]
+        self._offsets = self.x / self.widths - (begins_a_cell.cumsum(axis=1) - 0.5)
 
-    def moments(self, values: Floats, terms: int = _TERMS) -> Floats:
-        """Row k holds the integrals over the cells of the function times (offset from the centre)^k / k!."""
-        masses, moments = (values * self.weights).ravel(), np.empty((terms, self._starts.size))
-        for row in moments:
-            np.add.reduceat(masses, self._starts, out=row)
+    def moments(self, values: Floats, terms: int) -> Floats:
+        """Entry k holds the integrals over the cells of the function times (offset from the centre)^k / k!."""
+        masses, on_pieces = values * self.weights, np.empty((terms, *values.shape[1:]))
+        for moment in on_pieces:
+            np.add.reduce(masses, out=moment)
             masses *= self._offsets
-        return moments / _FACTORIALS[:terms, None]
+        on_cells = np.add.reduceat(on_pieces.reshape(terms, -1), self._starts, axis=1) / _FACTORIALS[:terms, None]
+        return on_cells.reshape(terms, -1, self.count)
 
     def fourier(self, values: Floats, size: int, terms: int = _TAPERED_TERMS) -> Complexes:
         """The Fourier transform at the first size/2 harmonics of a period of `size` cells."""
-        spectra = fft.rfft(self.moments(values, terms), size)[:, :-1]
-        (z, half_cell), total = phases_across_a_cell(size), spectra[-1].copy()
-        for row in spectra[-2::-1]:
-            total *= z
-            total += row
-        return total * half_cell
+        spectra, (z, to_centre) = fft.rfft(self.moments(values, terms), size), _phases_across_a_cell(size)
+        return (horner(spectra[::-1], z) * to_centre)[:, :-1]
 
     def laplace(self, values: Floats) -> Callable[[Complexes], Complexes]:
-        """The Laplace transform as a function, for any s with a positive real part and ``abs(s) * width <= 2``."""
-        moments = self.moments(values).T.astype(complex)
-        block = min(max(2**20 // len(moments), 16), 128, len(moments))
+        """The first row's Laplace transform, for any s with a positive real part and ``abs(s) * width <= 2``."""
+        moments = self.moments(values, TERMS)[:, 0].T.astype(complex)
 
         def transform(s: Complexes) -> Complexes:
-            z = -s[:, None] * self.width
-            decay, total = np.exp(z * np.arange(block)), np.zeros((s.size, _TERMS), complex)
-            for first in range(0, len(moments), block):
-                part = moments[first : first + block]
+            z = -s[:, None] * self.widths[0]
+            decay, total = np.exp(z * np.arange(min(_CELLS_AT_ONCE, self.count))), np.zeros((s.size, TERMS), complex)
+            for first in range(0, self.count, _CELLS_AT_ONCE):
+                part = moments[first : first + _CELLS_AT_ONCE]
                 total += np.exp(z * (first + 0.5)) * (decay[:, : len(part)] @ part)
-            return np.polynomial.polynomial.polyval(z[:, 0], total.T, tensor=False)
+            return horner(total.T[::-1], z[:, 0])
 
         return transform
 
 
 @lru_cache(maxsize=4)
-def phases_across_a_cell(size: int) -> tuple[Complexes, Complexes]:
+def _phases_across_a_cell(size: int) -> tuple[Complexes, Complexes]:
     """For each harmonic of a period of `size` cells, z = −iω × width, and the shift exp(z / 2) to a cell's centre."""
-    z = -2j * np.pi / size * np.arange(size // 2)
+    z = -2j * np.pi / size * np.arange(size // 2 + 1)
     return z, np.exp(z / 2)
 
 
@@ -85,7 +98,55 @@ def taper(terms: int, share: float = 1.0) -> Floats:
     return erfc(10 * (np.arange(terms) / (share * terms) - 0.5)) / 2
 
 
-def synthesize(spectra: Complexes, period: float) -> Floats:
-    """Sum each row of Fourier coefficients at equally spaced points from 1/16 to 1/4 of the period, inclusive."""
-    points = 4 * spectra.shape[-1]
-    return fft.irfft(spectra, points)[..., points // 16 : points // 4 + 1] * (points / period)
+@lru_cache(maxsize=4)
+def _whole_and_half(terms: int) -> Floats:
+    """The `taper`, and weights that end halfway. So that few terms will do, these fall along Kaiser's window."""
+    window = np.kaiser(terms // 2 + 1, _KAISER_SHAPE)
+    half = np.cumsum(window[:0:-1])[::-1] / window.sum()
+    return np.array([taper(terms), np.pad(half, (0, terms // 2))])[:, None]
+
+
+class Series:
+    r"""The Fourier series that invert a transform, with periods of `size` of these `cells`.
+
+    Each samples the transform at the points `s`, on a vertical line. The lines move aside from `root`, a point at which
+    the transform is 0/0. With a tilt, a series finds :math:`e^{\text{tilt}\, u} f(u)` in place of f.
+    """
+
+    def __init__(self, cells: Cells, size: int, tilts: Floats | float = 0.0, root: float = 0.0) -> None:
+        self.cells, self.size, self.tilts, self.periods = cells, size, tilts, size * cells.widths
+        too_close = root and (np.abs(root * self.periods - DAMPING) < 0.5).any()
+        damping = DAMPING + 2 if too_close else DAMPING
+        self.untilted = (damping + 2j * np.pi * np.arange(size // 2)) / self.periods
+        self.s = self.untilted - tilts
+        # The factor exp(−sx) is applied in two halves, since under a tilt the whole may overflow.
+        self._half_weight = np.exp(np.minimum(-self.s[:, :1].real / 2 * cells.x, _LARGEST_EXPONENT))
+        self._points = _POINTS_TO_A_CELL * size
+        self._band = slice(self._points // PERIOD // BAND_RATIO, self._points // PERIOD + 1)
+        self._shares = np.arange(self._band.start, self._band.stop) / self._points  # of the period
+        self._growth = np.exp(damping * self._shares) / self.periods
+
+    @cached_property
+    def u(self) -> Floats:
+        """The equally spaced points across each band, at which `invert` gives values."""
+        return self.periods * self._shares
+
+    def transform(self, values: Floats) -> Complexes:
+        """The Laplace transform at `s` of the function that has these values at ``cells.x``."""
+        return self.cells.fourier(values * self._half_weight * self._half_weight, self.size)
+
+    def invert(self, transform: Complexes) -> Floats:
+        """The function with this transform."""
+        return self._sum(transform * taper(self.size // 2))
+
+    def invert_with_error(self, transform: Complexes) -> tuple[Floats, Floats]:
+        """The function, and how much it changes if the series is cut to half its length."""
+        whole, half = self._sum(transform * _whole_and_half(self.size // 2))
+        return whole, np.abs(whole - half)
+
+    def _sum(self, terms: Complexes) -> Floats:
+        return fft.irfft(terms, self._points, norm="forward")[..., self._band] * self._growth
+
+    def rounding(self, transform: Complexes) -> Floats:
+        """The noise that rounding leaves in the function, which no longer series would remove."""
+        return _ROUNDING * np.array([[dznrm2(row)] for row in transform]) * self._growth  # squares could underflow

@@ -14,10 +14,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ruinlib._checks import Floats
+from ruinlib._checks import Floats, groups
 from ruinlib.laws.numerics import Numerics
-from ruinlib.solvers.bands import FIRST_SIZE, PERIOD, Band, Inversion, Series
-from ruinlib.solvers.fourier import Cells, Complexes, taper
+from ruinlib.solvers.bands import FIRST_SIZE, Bands, Inversion, top_of
+from ruinlib.solvers.fourier import PERIOD, TERMS, Cells, Complexes, Series, taper
 from ruinlib.solvers.roots import increasing_root, laplace_root
 
 MOST_CLAIMS = 1e5
@@ -70,14 +70,17 @@ class FiniteHorizon(Inversion):
         self.claims = max(claims, LEAST_CLAIMS)
         self.root = laplace_root(law, loading, TIME_DAMPING / (PERIOD * self.claims))  # the leftmost of the ρ
         self._time_series: dict[int, TimeSeries] = {}
-        self._bands: dict[tuple[float, Lengths], Band] = {}
+        self._bands: dict[tuple[float, Lengths], Bands] = {}
 
-    def solve(self, top: float, u: Floats, ladder: Floats) -> tuple[Floats, Floats]:
-        return self._refine(top, u, ladder, FIRST_LENGTHS)
+    def solve(self, u: Floats, ladder: Floats) -> tuple[Floats, Floats]:
+        values, errors = np.empty((2, u.size))
+        for top, here in groups(top_of(u), np.full(u.size, True)):
+            values[here], errors[here] = self.refine(top, u[here], ladder[here], FIRST_LENGTHS)
+        return values, errors
 
-    def _refine(self, top: float, u: Floats, ladder: Floats, lengths: Lengths) -> tuple[Floats, Floats]:
+    def refine(self, top: float, u: Floats, ladder: Floats, lengths: Lengths) -> tuple[Floats, Floats]:
         """Values and errors from series of these `lengths`, or from longer ones at the capitals that need them."""
-        values, (in_money, in_time, unseen) = self.band(top, lengths)(u, ladder)
+        values, (in_money, in_time, unseen) = self.attempt(top, u, ladder, lengths)
         errors = in_money + in_time + unseen
 
         for_ripple, (size, terms) = self._to_see_ripple(top, lengths), lengths
@@ -90,43 +93,45 @@ class FiniteHorizon(Inversion):
             (short_in_money & short_in_time, Lengths(2 * size, 2 * terms)),
         ]:
             if rough.any() and longer.affordable:
-                values[rough], errors[rough] = self._refine(top, u[rough], ladder[rough], longer)
+                values[rough], errors[rough] = self.refine(top, u[rough], ladder[rough], longer)
         return values, errors
 
-    def band(self, top: float, lengths: Lengths) -> Band:
-        """The band that ends at `top`, from series of these `lengths`. It is computed once."""
+    def attempt(self, top: float, u: Floats, ladder: Floats, lengths: Lengths) -> tuple[Floats, Floats]:
+        """Values, and a row for each source of error, from series of these `lengths`. A band is computed once."""
         if (top, lengths) not in self._bands:
             self._bands[top, lengths] = self._band(top, lengths)
-        return self._bands[top, lengths]
+        smooth, errors, _, kink = self._bands[top, lengths].at(u)
+        return smooth + kink * ladder, errors
 
-    def _band(self, top: float, lengths: Lengths) -> Band:
+    def _band(self, top: float, lengths: Lengths) -> Bands:
         discounts, weights, g_at_roots = self._in_time(lengths.terms)
-        series = Series(self.cells(PERIOD * top, lengths.size), top, lengths.size, self.root)
+        series = Series(self.cells(np.array([top]), lengths.size), lengths.size, root=self.root)
         tail = series.transform(self.ladder.within(series.cells.x))
+        g = series.s * tail
 
         # Sum the series in time at each s. That leaves a transform in u for each column of the weights.
         numerators = np.hstack([weights, weights * g_at_roots[:, None]])
-        blocks = np.array_split(self.exponent(series.s, tail), 1 + lengths.size * lengths.terms // _BLOCK)
+        blocks = np.array_split((series.s * (self.loading + g))[0], 1 + lengths.size * lengths.terms // _BLOCK)
         sums = np.concatenate([np.reciprocal(kappa[:, None] - discounts) @ numerators for kappa in blocks]).T
         of_one, of_g_at_roots = np.split(sums, 2)
-        transforms = series.s * tail * of_one - of_g_at_roots
+        transforms = g * of_one - of_g_at_roots
 
         # The kinks are q (1 − ψ(0, T)) times the ladder's tail, and for the density the derivative of that in T.
         q = 1 / (1 + self.loading)
         at_zero = q * ((1 - g_at_roots) @ weights).real
         kinks = q * (np.append(np.ones(len(TIME_TAPERS)), 0) - at_zero)
         smooth = transforms - kinks[:, None] * tail
-        values, in_money = series.invert_with_error(smooth[0])
+        values, in_money = series.invert_with_error(smooth[:1])
         *checks, density = series.invert(smooth[1:]) + np.outer(kinks[1:] - kinks[0], self.ladder(series.u))
-        density += kinks[0] * self.ladder(series.u)
+        density = density + kinks[0] * self.ladder(series.u)
 
-        in_time, unseen = np.abs(checks - values).max(axis=0), np.zeros(values.size)
+        in_time, unseen = np.abs(checks - values).max(axis=0, keepdims=True), np.zeros(values.shape)
         if not self.law.smooth:
             in_money += abs(kinks[0]) * self.ripple(series, tail)
         if self._to_see_ripple(top, lengths) != lengths:
             span = 2 * math.pi / self._revival  # the density of the time of ruin is a sawtooth of this period
             unseen = SAWTOOTH * span * q * min(1, span) * np.abs(density)
-        return Band.from_grid(top, values, np.array([in_money, in_time, unseen]), 0.0, kinks[0])
+        return Bands.from_grid(np.array([top]), values, [in_money, in_time, unseen], np.zeros(1), kinks[:1])
 
     def _in_time(self, terms: int) -> TimeSeries:
         if terms not in self._time_series:
@@ -172,7 +177,7 @@ class FiniteHorizon(Inversion):
         if self.law.table.index == math.inf:
             ends.append(edges[-1])
         width = 2 / farthest  # the most that `Cells.laplace` allows
-        return Cells(width, math.ceil(min(ends) / width), self.breaks, self.nodes_per_cell)
+        return Cells(np.array([width]), math.ceil(min(ends) / width), self.breaks, self.nodes_per_cell)
 
     def _to_see_ripple(self, top: float, least: Lengths) -> Lengths:
         """The shortest series, of at `least` these lengths, that resolve the `_revival`."""
@@ -189,10 +194,10 @@ class FiniteHorizon(Inversion):
         """
         size, table = 2**14, self.law.table
         period = 10 * math.sqrt(self.claims) + 20  # a revival is about 1 / √claims wide, and must not be stepped over
-        cells = self.cells(period, size)
+        cells = self.cells(np.array([period / PERIOD]), size)
         claim = cells.x * self.law.mean
         frequencies = 2 * np.pi / period * np.arange(size * 3 // 8)  # the top quarter of the spectrum is less exact
-        spectrum = cells.fourier(table.sf.within(claim) * (claim < table.end), size, terms=14)[: frequencies.size]
+        spectrum = cells.fourier(table.sf.within(claim) * (claim < table.end), size, TERMS)[0, : frequencies.size]
         depth = -self.claims * frequencies * spectrum.imag
         visible, risen_again = depth < 8, depth < np.maximum.accumulate(depth) - 4
         revived = np.flatnonzero(visible & risen_again)
@@ -202,8 +207,8 @@ class FiniteHorizon(Inversion):
 class RoughHorizon(FiniteHorizon):
     """ψ(u, T) from the shortest series alone, which rounds off its kinks."""
 
-    def solve(self, top: float, u: Floats, ladder: Floats) -> tuple[Floats, Floats]:
-        values, errors = self.band(top, FIRST_LENGTHS)(u, ladder)
+    def refine(self, top: float, u: Floats, ladder: Floats, lengths: Lengths) -> tuple[Floats, Floats]:
+        values, errors = self.attempt(top, u, ladder, lengths)
         return values, errors.sum(axis=0)
 
     def just_short_of(self, target: float) -> float:

@@ -17,9 +17,9 @@ from functools import cached_property
 import numpy as np
 
 from ruinlib._checks import Floats
-from ruinlib.laws.piecewise import Function, gauss
-from ruinlib.solvers.bands import BAND_RATIO, FIRST_SIZE, LEAST_CAPITAL, PERIOD, Band, Inversion, Series, tilted
-from ruinlib.solvers.fourier import Cells, Complexes
+from ruinlib.laws.piecewise import EXACT_NODES, Function, gauss_columns
+from ruinlib.solvers.bands import FIRST_SIZE, LEAST_CAPITAL, Bands, Inversion, tilted, top_of
+from ruinlib.solvers.fourier import BAND_RATIO, Cells, Complexes, Series
 from ruinlib.solvers.roots import UNDERFLOW
 from ruinlib.solvers.surplus import Surplus
 
@@ -30,11 +30,12 @@ SHARE, SHARE_WITH_KINKS = 1e-8, 2e-6  # for a quantity that has no natural scale
 # Lengths of series.
 LAST_SIZE = 2**19  # about a second's work and 200 MB
 LAST_SIZE_FOR_SMALL_VALUES = 2**13  # relative accuracy is worth a longer series, but not at any price
+FIRST_SIZE_IF_SMOOTH = 640  # the least at which half of the series is clear of the jump at 0
 FIRST_SIZE_WITH_ATOMS = 2**13  # sums of atoms make a ripple that is under 3e-8 if a series this long misses it
 RIPPLE_OF_SUMS = 1e-6  # a tolerance above this can ignore that ripple
+CELLS_AT_ONCE = 2**13  # in all the series that are worked together: few enough to stay in cache
 
 BAND_AND_MARGIN = 21 / 64  # of the period. The band ends at 16/64
-TILT_BELOW = 1e-3  # a ψ that stays above this has enough digits without a tilt
 LEAST_RELATIVE = 1e-40  # a smaller value is not pursued to relative accuracy
 ROUNDING_NOISE = 1e-14  # an error below this comes from rounding, and not from the series
 SHARP = 0.25  # of a cell. The series cannot tell a kink from one that the Brownian term has blurred by less
@@ -52,18 +53,20 @@ class Solution(Inversion):
     def __init__(self, surplus: Surplus) -> None:
         super().__init__(surplus.law, surplus.margin)
         self.surplus, self.ladder, self.breaks = surplus, surplus.ladder, surplus.ladder.breaks
-        self.first_size = FIRST_SIZE_WITH_ATOMS if self.law.atomic else FIRST_SIZE
+        self.first_size = (
+            FIRST_SIZE_WITH_ATOMS if self.law.atomic else FIRST_SIZE_IF_SMOOTH if self.law.smooth else FIRST_SIZE
+        )
         self.least_capital = LEAST_CAPITAL_IN_A_LAYER if surplus.diffusion else LEAST_CAPITAL
         self.share = SHARE if self.law.smooth else SHARE_WITH_KINKS
         if surplus.root:
             self.nodes_per_cell = 8  # a discounted ladder is never a broken line
-        self._bands: dict[tuple[float, int], Band] = {}
+        self._known: dict[int, Bands] = {}  # for each size of series
 
     # The quantity: its forcing, its transform, and its two ends.
 
     @abstractmethod
     def forcing(self, u: Floats, ladder: Floats) -> Floats:
-        """z(u), given the ladder's tail at u."""
+        """z(u), given the ladder's tail at u. No column of u straddles one of the `breaks`."""
 
     def transform(self, series: Series, tail: Complexes, forcing: Complexes) -> Complexes:
         """Z*(s) without the layer at 0, given the transforms at s of the ladder's `tail` and of the `forcing`."""
@@ -75,7 +78,7 @@ class Solution(Inversion):
     @cached_property
     def start(self) -> float:
         """Z(0) as it would be without the layer."""
-        return float(self.forcing(np.zeros(1), self.ladder(np.zeros(1)))[0]) / self.surplus.premium
+        return self.forcing(np.zeros((1, 1)), np.array([[self.ladder.first]])).item() / self.surplus.premium
 
     def area(self) -> float:
         """The area under the forcing."""
@@ -91,7 +94,8 @@ class Solution(Inversion):
 
     def integral(self, f: Function, end: float) -> float:
         """The integral of f from 0 to `end`."""
-        x, weights = gauss(np.append(self.breaks[self.breaks < end], min(end, self.breaks[-1])), 12)
+        edges = np.append(self.breaks[self.breaks < end], min(end, self.breaks[-1]))
+        x, weights = gauss_columns(edges[:-1], np.diff(edges), EXACT_NODES)
         return float(np.sum(f(x) * weights))
 
     # The method.
@@ -104,82 +108,67 @@ class Solution(Inversion):
             values[infinite] = self.limit()
         return values, errors
 
-    def solve(self, top: float, u: Floats, ladder: Floats) -> tuple[Floats, Floats]:
-        return self._refine(top, u, ladder, self.first_size)
+    def solve(self, u: Floats, ladder: Floats) -> tuple[Floats, Floats]:
+        return self._refine(u, ladder, self.first_size)
 
     def rough(self, values: Floats, errors: Floats, size: int) -> np.ndarray:
         """Where the series of this `size` is not yet good enough."""
         return errors > self.share * np.abs(values)
 
-    def _refine(self, top: float, u: Floats, ladder: Floats, size: int) -> tuple[Floats, Floats]:
+    def tilts(self, tops: Floats, cells: Cells, ladder: Floats) -> Floats:
+        """For each band, the r at which to invert exp(ru) Z(u). It turns an absolute accuracy into a relative one."""
+        return np.array([self.surplus.tilt(top, cells, ladder, row) for row, top in enumerate(tops.tolist())])
+
+    def _refine(self, u: Floats, ladder: Floats, size: int) -> tuple[Floats, Floats]:
         """Values and errors from the series of this `size`, or from longer ones at the capitals that need them."""
-        if (top, size) not in self._bands:
-            self._bands[top, size] = self._band(top, size)
-        band, dip = self._bands[top, size], self.surplus.dip
-        known = band.kink * self._kinks(self.forcing(u, ladder), ladder)
-        if self.creep and dip:
-            known += self.creep * np.exp(-u / dip)
-        values, (rounding, *others) = band.without_kinks(u, self.scaled)
-        values += tilted(known, band.tilt, u) if self.scaled else known
-        errors = np.sum(others, axis=0)
+        values, both_errors, tilts, kinks = self._bands(u, size).at(u)
+        known = kinks * self._kinks(self.forcing(u[None], ladder[None])[0], ladder)
+        if self.creep and self.surplus.dip:
+            known += self.creep * np.exp(-u / self.surplus.dip)
+        if self.scaled:
+            values, (rounding, errors) = values + tilted(known, tilts, u), both_errors
+        else:
+            fading = np.exp(-tilts * u)
+            values, (rounding, errors) = values * fading + known, both_errors * fading
         rough = self.rough(values, errors, size) & (errors > rounding)
-        errors += rounding
+        errors = errors + rounding
         if rough.any() and size < LAST_SIZE:
-            values[rough], errors[rough] = self._refine(top, u[rough], ladder[rough], 2 * size)
+            values[rough], errors[rough] = self._refine(u[rough], ladder[rough], 2 * size)
         return values, errors
 
     def _kinks(self, forcing: np.ndarray, ladder: np.ndarray) -> np.ndarray:
         """The part of Z that has its kinks, or the transform of that part."""
         return (forcing - (2 if self.jumps else 1) * self.start * ladder) / self.surplus.premium
 
-    def _band(self, top: float, size: int) -> Band:
-        # Ruin from a capital in the band does not depend on ladder heights beyond it, so the table may stop soon after.
-        cells = self.cells(PERIOD * top, size, reach=BAND_AND_MARGIN)
-        ladder = np.maximum(self.ladder.within(cells.x), 0)
-        tilt = self.tilt(top, cells, ladder)
-        if tilt * top / BAND_RATIO > UNDERFLOW and not self.scaled:
-            return Band.of_zeros(top)
+    def _bands(self, u: Floats, size: int) -> Bands:
+        """Bands that cover these capitals, from series of this `size`. Each is computed once."""
+        missing = sorted(set(top_of(u).tolist()).difference(self._known[size].tops if size in self._known else ()))
+        together = max(CELLS_AT_ONCE // (size + self.breaks.size), 1)
+        for first in range(0, len(missing), together):
+            found = self._invert(np.array(missing[first : first + together]), size)
+            self._known[size] = self._known[size].joined(found) if size in self._known else found
+        return self._known[size]
 
-        series = Series(cells, top, size, tilt=tilt)
+    def _invert(self, tops: Floats, size: int) -> Bands:
+        # Ruin from a capital in the band does not depend on ladder heights beyond it, so the table may stop soon after.
+        cells = self.cells(tops, size, reach=BAND_AND_MARGIN)
+        ladder = np.maximum(self.ladder.within(cells.x), 0)
+        tilts = self.tilts(tops, cells, ladder)
+        alive = (tilts * tops <= UNDERFLOW * BAND_RATIO) | self.scaled  # elsewhere exp(−tilt u) makes all of Z zero
+
+        series = Series(cells, size, (alive * tilts)[:, None])
         tail, at_nodes = series.transform(ladder), self.forcing(cells.x, ladder)
         forcing = tail if at_nodes is ladder else series.transform(at_nodes)
-        blur = self.surplus.dip / cells.width
+        blur = self.surplus.dip / cells.widths
         sharp = blur == 0 if self.jumps else blur < SHARP
         transform = self.transform(series, tail, forcing) - sharp * self._kinks(forcing, tail)
-        values, error = series.invert_with_error(transform)
-        errors = [series.rounding(transform), error]
+        values, errors = series.invert_with_error(transform)
         if not self.law.smooth:
             # A blur of about a cell leaves the kinks neither taken out nor smoothed away, and a jump is rougher still.
-            cell = min(1, cells.width)
+            cell = np.minimum(cells.widths, 1)
             share = (1 if self.jumps else cell + blur) / (1 + blur * blur) / cell
-            errors.append(self.size * share / self.surplus.premium**2 * self.ripple(series, tail))
-        return Band.from_grid(top, values, np.array(errors), tilt, kink=float(sharp))
-
-    def tilt(self, top: float, cells: Cells, ladder: Floats) -> float:
-        """The rate r at which to invert exp(ru) Z(u), which turns an absolute accuracy into a relative one."""
-        if top not in self.surplus.tilts:
-            may_be_small = ladder[-1, -1] < TILT_BELOW * self.loading
-            self.surplus.tilts[top] = self._adjustment_coefficient(cells, ladder) if may_be_small else 0.0
-        return self.surplus.tilts[top]
-
-    def _adjustment_coefficient(self, cells: Cells, ladder: Floats) -> float:
-        """That of the ladder cut off at the last cell, which exists whatever the tail.
-
-        It solves K(−r) = 0. Newton's method finds it, in logs and from above.
-        """
-        masses, diffusion = (ladder * cells.weights).ravel(), self.surplus.diffusion / self.loading
-        x, logs = cells.x.ravel()[masses > 0], np.log(masses[masses > 0]) - math.log(self.loading)
-        by_one_node = max(float(np.min((math.log(cells.end) - logs) / x)), 1 / cells.end)
-        rate = min(1 / (masses.sum() / self.loading + diffusion), by_one_node)  # each is an upper bound
-        for _ in range(50):
-            terms = np.exp(logs + rate * x)
-            total = terms.sum() + diffusion
-            step = math.log(rate * total) / (1 + rate * (terms @ x) / total)
-            rate *= math.exp(-step)
-            drift = abs(step) * rate * cells.end  # what this step changes in the log of the tilted ψ
-            if drift < 0.02 or abs(step) < 1e-12:
-                break
-        return rate
+            errors += self.size * share / self.surplus.premium**2 * self.ripple(series, tail)
+        return Bands.from_grid(tops, values, [series.rounding(transform), errors], tilts, alive & sharp[:, 0])
 
 
 class Ultimate(Solution):
@@ -202,8 +191,8 @@ class Ultimate(Solution):
     def area(self) -> float:
         return self.integral(self.ladder, self.deficit)
 
-    def solve(self, top: float, u: Floats, ladder: Floats) -> tuple[Floats, Floats]:
-        values, errors = super().solve(top, u, ladder)
+    def solve(self, u: Floats, ladder: Floats) -> tuple[Floats, Floats]:
+        values, errors = super().solve(u, ladder)
         if self.deficit == math.inf:
             # One large ladder height gives a lower bound, which far in a heavy tail beats the rounding noise.
             least = np.maximum(ladder, 0) / (self.loading + np.maximum(ladder, 0))

@@ -38,6 +38,7 @@ _SCANNED, _MOST_JUMPS = 2**14, 8  # deficits at which w is tried, about 0.1% apa
 _GROUPS = 1500  # a sample with more than twice as many values is grouped, since the work grows as their square
 _BLOCK = 2**15  # pairs of a surplus and a panel or atom that are handled at a time
 _INSIDE = (1 + LOBATTO * (1 - 1e-13)) / 2  # nodes on (0, 1) that stay on their own side of a jump at an edge
+_JUST_BELOW = 1 - 2**-51  # keeps the last of them inside on a panel so narrow that they would round to its end
 _WEIGHTS = np.array([0 if k % 2 else 1 / (1 - k * k) for k in range(DEGREE + 1)]) @ TO_CHEBYSHEV
 
 
@@ -57,15 +58,16 @@ def _resolve(
     """Split the panels until the error of each is a small share of the integral of ``abs(f(owner, x))``."""
     done, allowed, most = [], None, _MOST_GROWTH * left.size
     for round_ in range(_MOST_ROUNDS):
-        x = np.minimum(left[:, None] + width[:, None] * _INSIDE, (left + width * _INSIDE[-1])[:, None] * (1 - 2**-51))
-        values = f(owner, np.maximum(x, left[:, None]))
-        error = np.abs(values @ TO_CHEBYSHEV[-2:].T).max(axis=1) * width
+        x = left + np.multiply.outer(_INSIDE, width)
+        last = np.maximum(x[-1] * _JUST_BELOW, left)
+        values = f(owner, np.minimum(x, last, out=x))
+        error = np.abs(TO_CHEBYSHEV[-2:] @ values).max(axis=0) * width
         if allowed is None:
-            sizes = np.bincount(owner, np.abs(values) @ _WEIGHTS * width)
+            sizes = np.bincount(owner, _WEIGHTS @ np.abs(values) * width)
             allowed = tolerance * sizes + _LEAST_COST * tolerance * sizes.max(initial=0)
         good = error <= allowed[owner]
         good |= round_ == _MOST_ROUNDS - 1 or 4 * np.count_nonzero(~good) > most
-        done.append((owner[good], left[good], width[good], values[good], error[good]))
+        done.append((owner[good], left[good], width[good], values.T[good], error[good]))
         if good.all():
             break
         left = (left[~good, None] + width[~good, None] * np.arange(4) / 4).ravel()
@@ -99,7 +101,8 @@ def _continued(table: Table) -> Piecewise:
 def _jumps(law: Numerics, penalty: Penalty) -> Floats:
     """The deficits at which the penalty jumps, at one surplus. Two that are close could hide between a rule's nodes."""
     x = np.array([law.mean / 2])
-    largest = max(float(law.table.inverse_survival(np.array([_NEGLIGIBLE]))[0]), law.mean) - x[0]
+    edges = law.table.sf.edges
+    largest = max(edges[np.count_nonzero(law.table.sf(edges[:-1]) > _NEGLIGIBLE)], law.mean) - x[0]
     y = np.geomspace(_LEAST_SURPLUS * law.mean, largest, _SCANNED, endpoint=False)
     values = penalty(x, y)
     changes = np.abs(np.diff(values))
@@ -123,17 +126,14 @@ class Cost:
         self.end = sf.edges[-1]
         self.atoms, self.masses = _grouped_atoms(law)
         self.jumps = _jumps(law, penalty)
-        self.marks = np.append(_GRADING * law.mean, self.jumps)
         # Only the panels on which there is a density matter, and those of a smooth law can be joined.
         sloped = np.pad(sf.rises != 0, 1)
         self.bends = sf.edges[sloped[1:] | sloped[:-1]]
         self.stride = max(_STRIDE if law.smooth else 1, self.bends.size // _MOST_PANELS)
         self.edges = np.union1d(self.bends[:: self.stride], self.bends[-1:])
         if self.edges.size:
-            self.drops = -np.add.reduceat(
-                np.append(0, sf.rises), np.append(0, sf.edges.searchsorted(self.edges[:-1]) + 1)
-            )
-            self.slope = sf.derivative() if self.stride > 1 else sf.derivative().within
+            starts = np.append(0, sf.edges.searchsorted(self.edges[:-1]) + 1)
+            self.drops, self.slope = -np.add.reduceat(np.append(0, sf.rises), starts), sf.derivative()
 
     def __call__(self, x: Floats) -> Floats:
         blocks = min(math.ceil(x.size * (self.atoms.size + self.edges.size) / _BLOCK), x.size)
@@ -160,17 +160,20 @@ class Cost:
         terms, lost = self._terms(x, edges, drops)
         matters = _matters(np.abs(terms)) | _matters(drops * (edges > x[:, None]))
         reach = np.maximum(np.max(edges * matters, axis=1) - x, 0)
-        cuts = np.hstack([edges - x[:, None], np.tile(self.marks, (x.size, 1))])
+        marks = _GRADING * self.law.mean
+        graded = np.where(marks < x[:, None], marks, 0)  # the edges themselves grade any deficits above the surplus
+        cuts = np.hstack([edges - x[:, None], graded, np.tile(self.jumps, (x.size, 1))])
         cuts = np.log1p(np.sort(cuts.clip(0, reach[:, None]), axis=1) / x[:, None])
         widths = np.diff(cuts, axis=1, prepend=0)
         owner, column = np.nonzero(widths > 0)
 
         def integrand(owner: np.ndarray, t: Floats) -> Floats:
             """In t = log(claim / surplus), where a density is smooth over wide panels."""
-            surplus = x[owner, None]
+            surplus = x[owner]
             deficit = surplus * np.expm1(t)
             claim = surplus + deficit
-            return -self.penalty(surplus, deficit) * self.slope(claim) * claim
+            slope = self.slope(claim) if self.stride > 1 else self.slope.within(claim)
+            return -self.penalty(surplus, deficit) * slope * claim
 
         panels = _resolve(integrand, owner, (cuts - widths)[owner, column], widths[owner, column], _INNER)
         costs = np.bincount(panels.owner, panels.values @ _WEIGHTS * panels.width, x.size)
@@ -198,7 +201,7 @@ class Penalised(Solution):
 
         def costs(owner: np.ndarray, x: Floats) -> Floats:
             values, inner = cost(x.ravel()).reshape(2, *x.shape)
-            np.maximum.at(errors, owner, inner @ _WEIGHTS)
+            np.maximum.at(errors, owner, _WEIGHTS @ inner)
             return values
 
         panels = _resolve(costs, owners, edges[:-1], np.diff(edges), tolerance)
@@ -234,12 +237,13 @@ class Penalised(Solution):
         return edges[: np.searchsorted(edges, farthest) + _LAST + 1]
 
     def forcing(self, u: Floats, ladder: Floats) -> Floats:
-        return self.tail(u)
+        return self.tail.within(u)
 
-    def tilt(self, top: float, cells: Cells, ladder: Floats) -> float:
+    def tilts(self, tops: Floats, cells: Cells, ladder: Floats) -> Floats:
         """No more than would keep a forcing that falls more slowly than ψ from rising."""
-        last = abs(float(self.tail(np.array([cells.end]))[0]))
-        return min(super().tilt(top, cells, ladder), math.log(self.peak / last) / cells.end if last else math.inf)
+        ends = cells.ends[:, 0]
+        with np.errstate(all="ignore"):
+            return np.fmin(super().tilts(tops, cells, ladder), np.log(self.peak / np.abs(self.tail(ends))) / ends)
 
     def rough(self, values: Floats, errors: Floats, size: int) -> np.ndarray:
         return errors > self.share * np.abs(values) + _LEAST_COST * self.peak

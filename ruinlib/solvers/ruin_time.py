@@ -10,8 +10,7 @@ import math
 import numpy as np
 
 from ruinlib._checks import Floats
-from ruinlib.solvers.bands import Series
-from ruinlib.solvers.fourier import Complexes
+from ruinlib.solvers.fourier import Complexes, Series
 from ruinlib.solvers.inversion import Solution
 from ruinlib.solvers.surplus import Surplus
 
@@ -40,7 +39,7 @@ class _TimeIfRuined(Solution):
         self.start = self.size / surplus.premium
 
     def forcing(self, u: Floats, ladder: Floats) -> Floats:
-        return self.surplus.ladder_area(u)
+        return self.surplus.ladder_area.within(u)
 
     def transform(self, series: Series, tail: Complexes, forcing: Complexes) -> Complexes:
         exponent = self.surplus.exponent(series.s, tail)

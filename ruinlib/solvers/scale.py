@@ -11,14 +11,15 @@ from numpy.polynomial import Chebyshev
 
 from ruinlib._checks import Floats
 from ruinlib.laws.piecewise import DEGREE, LOBATTO, TO_CHEBYSHEV
-from ruinlib.solvers.bands import BAND_RATIO, MOST_CAPITAL, Series, tilted
-from ruinlib.solvers.fourier import Cells, Complexes
+from ruinlib.solvers.bands import MOST_CAPITAL, tilted
+from ruinlib.solvers.fourier import BAND_RATIO, Cells, Complexes, Series
 from ruinlib.solvers.inversion import Solution
 from ruinlib.solvers.surplus import DECAY_LENGTHS, Surplus
 
 _AT_THE_ATOM = 1 + 2.0**-50  # a change of unit must not round a barrier that is at an atom to just below it
 _FIRST_BARRIER = 2.0**-6  # of the shortest length in the model. One bracket covers all that are lower
 _IN_A_BAND = BAND_RATIO ** ((np.arange(96) + 0.5) / 96)  # the barriers that are tried, over the start of the band
+_BANDS_AT_ONCE = 4  # that are tried together. W then grows by a factor of at most exp(64)
 _CANDIDATES = 4  # the lowest local minima on that grid, each of which is then found exactly
 _BLURRED = 16  # dips, after which the Brownian term has let the slope finish its fall at an atom
 _RESOLVED = 1e-10  # of its value: a polynomial that follows v this closely can be differentiated
@@ -39,10 +40,10 @@ class Scale(Solution):
         return np.zeros(u.shape)  # the true forcing is exp(ρu), which has no kinks and a known transform
 
     def transform(self, series: Series, tail: Complexes, forcing: Complexes) -> Complexes:
-        return 1 / (series.damping + 1j * series.s.imag) / self.surplus.exponent(series.s, tail)
+        return 1 / series.untilted / self.surplus.exponent(series.s, tail)
 
-    def tilt(self, top: float, cells: Cells, ladder: Floats) -> float:
-        return -self.surplus.root
+    def tilts(self, tops: Floats, cells: Cells, ladder: Floats) -> Floats:
+        return np.full(tops.size, -self.surplus.root)
 
 
 class Potential(Solution):
@@ -118,13 +119,16 @@ class Barriers:
         top = self.unit * BAND_RATIO ** math.floor(math.log(shortest, BAND_RATIO))
         barriers, parts, least = np.union1d(0.0, self.corners[self.corners < top][-1:]), [], math.inf
         while True:
+            # Short series are quicker together, as long as W cannot grow by much on the way.
+            quick = self.surplus.law.smooth and self.root * top < self.unit / BAND_RATIO
+            tops = top * float(BAND_RATIO) ** np.arange(_BANDS_AT_ONCE if quick else 1)
+            corners = self.corners[(self.corners >= top) & (self.corners < BAND_RATIO * tops[-1])]
+            barriers = np.unique(np.concatenate([barriers, np.outer(tops, _IN_A_BAND).ravel(), corners]))
             slopes, potential, _ = self._slope_and_potential(barriers)
             parts.append([barriers, slopes, potential])
-            least = min(least, slopes.min())
-            if (len(parts) > 1 and slopes[-1] - potential[-1] >= least) or top > MOST_CAPITAL * self.unit:
+            barriers, top, least = np.empty(0), BAND_RATIO * tops[-1], min(least, slopes.min())
+            if slopes[-1] - potential[-1] >= least or top > MOST_CAPITAL * self.unit:
                 return np.hstack(parts)
-            corners = self.corners[(self.corners >= top) & (self.corners < BAND_RATIO * top)]
-            barriers, top = np.union1d(top * _IN_A_BAND, corners), BAND_RATIO * top
 
     def _least_between(self, left: float, right: float) -> float:
         """Close in on the least slope until v is smooth, and then solve W″ = ρW′ + v′ = 0."""

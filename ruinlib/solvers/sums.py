@@ -7,7 +7,7 @@ from scipy import fft
 from scipy.special import gammaln, pdtrc
 
 from ruinlib._checks import Floats
-from ruinlib.solvers.bands import DAMPING, PERIOD
+from ruinlib.solvers.fourier import DAMPING, PERIOD
 from ruinlib.solvers.lattice import common_step
 
 SAME = 1e-13  # sums that differ by a smaller share are one sum, rounded in two ways

@@ -16,8 +16,8 @@ from ruinlib._checks import Floats
 from ruinlib.laws.numerics import Numerics
 from ruinlib.laws.piecewise import Piecewise
 from ruinlib.laws.table import Table, steps
-from ruinlib.solvers.bands import BAND_RATIO, FIRST_SIZE, LEAST_CAPITAL, MOST_CAPITAL, PERIOD, Band, Series
-from ruinlib.solvers.fourier import Cells
+from ruinlib.solvers.bands import FIRST_SIZE, LEAST_CAPITAL, MOST_CAPITAL, interpolated
+from ruinlib.solvers.fourier import BAND_RATIO, PERIOD, Cells, Series
 from ruinlib.solvers.inversion import BAND_AND_MARGIN, FIRST_SIZE_WITH_ATOMS, LAST_SIZE
 from ruinlib.solvers.sums import COMPLETE, MOST_ATOMS, atoms_of_sum, heaviest
 
@@ -112,8 +112,10 @@ class Compound:
         while True:
             # A claim beyond the band puts S beyond it however large it is, so the cells may stop soon after.
             width = PERIOD * top / size / self.unit
-            cells = Cells(width, int(BAND_AND_MARGIN * size), breaks, 5 if self.law.table.sf.is_steps else 8)
-            series, x = Series(cells, top / self.unit, size, root=0.0), cells.x * self.unit
+            cells = Cells(
+                np.array([width]), int(BAND_AND_MARGIN * size), breaks, 5 if self.law.table.sf.is_steps else 8
+            )
+            series, x = Series(cells, size), cells.x * self.unit
             exponent = series.s * (origin - self.expected * series.transform(self.law.table.survival(x)))
             transform = -np.expm1(exponent) / series.s
             if self.known > NOISE:
@@ -121,11 +123,12 @@ class Compound:
                 transform -= series.transform(_mass_above(*self.atoms, x) + self.kinked(x))
             values, errors = series.invert_with_error(transform)
             unseen = frequencies * width * self.unit > np.pi / 4
-            density = np.abs(np.diff(values)).max() / (series.u[1] - series.u[0]) / self.unit
+            density = np.abs(np.diff(values)).max() / (series.u[0, 1] - series.u[0, 0]) / self.unit
             missed = 2 * density * np.max(strengths[unseen] / frequencies[unseen], initial=0)
             if max(errors.max(), missed) <= self.tolerance or size >= LAST_SIZE:
-                smooth = Band.from_grid(top, values, errors[None], tilt=0.0, kink=0.0).smooth
-                return Piecewise(smooth.edges + self.origin, smooth.powers), max(errors.max(), missed * unseen.all())
+                (powers,) = interpolated(values)
+                edges = self.origin + np.linspace(top / BAND_RATIO, top, len(powers) + 1)
+                return Piecewise(edges, powers.T), max(errors.max(), missed * unseen.all())
             size *= 2 if errors.max() < 16 * self.tolerance or 4 * size > LAST_SIZE else 4
 
     def _beyond_one_claim(self, rest: Piecewise) -> tuple[Floats, float]:

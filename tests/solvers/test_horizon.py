@@ -58,8 +58,8 @@ def test_a_ripple_too_costly_to_resolve_warns():
 
 
 def test_the_search_for_a_capital_resolves_no_kink_far_below_it(monkeypatch):
-    tops, solve = set(), FiniteHorizon.solve
-    monkeypatch.setattr(FiniteHorizon, "solve", lambda self, top, *rest: tops.add(top) or solve(self, top, *rest))
+    tops, refine = set(), FiniteHorizon.refine
+    monkeypatch.setattr(FiniteHorizon, "refine", lambda self, top, *rest: tops.add(top) or refine(self, top, *rest))
     model = rl.CramerLundberg(rl.Empirical([101.37, 250.11, 407.5, 1312.9]), 0.2, intensity=15)
     capital = model.capital(0.005, 1)
     assert capital > 4 * model.claims.mean and not tops & {1, 4}
