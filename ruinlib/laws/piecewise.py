@@ -17,6 +17,7 @@ _CROWDED = 20_000  # edges, above which `breaks` leaves some out
 _FEW = 64  # points, for which one product of all the powers is quicker than Horner's rule
 LOBATTO = -np.cos(np.pi * np.arange(DEGREE + 1) / DEGREE)
 TO_CHEBYSHEV = np.linalg.inv(chebyshev.chebvander(LOBATTO, DEGREE))
+MEAN_WEIGHTS = np.array([0 if k % 2 else 1 / (1 - k * k) for k in range(DEGREE + 1)]) @ TO_CHEBYSHEV  # of those nodes
 _TO_POWERS = np.array([np.pad(chebyshev.cheb2poly([0] * k + [1]), (0, DEGREE - k)) for k in range(DEGREE + 1)]).T
 _legendre = cache(legendre.leggauss)
 
@@ -87,7 +88,8 @@ class Piecewise:
         The nodes include both ends of a panel, so no jump can hide between two panels.
         """
         left, right = edges[:-1], edges[1:]
-        parent, area, done = np.ones(left.size), None, []
+        parent, area = np.ones(left.size), None
+        done: list[tuple[Floats, Floats]] = []
         while left.size:
             values, width = f(_nodes(left, right)), right - left
             series = TO_CHEBYSHEV @ values

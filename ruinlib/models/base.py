@@ -75,6 +75,9 @@ class Model(Timing, Immutable, ABC):
         >>> model.ruin_probability(5, horizon=[1, 10, math.inf]).round(6)
         array([0.012931, 0.143795, 0.294304])
         """
+        (u,) = broadcast(u=u)
+        if isinstance(horizon, float) and horizon > 0 and u.size and u.min() >= 0:  # the usual call needs no sorting
+            return unwrap(self._checked(self._curve(horizon), u.ravel(), horizon).reshape(u.shape))
         u, horizon = broadcast(u=u, horizon=horizon)
         result = np.array(u < 0, dtype=float)
         for time, here in _horizons(horizon, u >= 0):

@@ -20,6 +20,7 @@ from ruinlib.solvers.first_claim import FirstClaim, Waiting
 from ruinlib.solvers.roots import increasing_root
 
 ROUNDING = 1e-14  # two amounts that differ by a smaller share are taken to be equal
+_FAR_ROOT = 1e9  # for a mean claim. The search for R goes further only while the mgf of the waits can be evaluated
 
 
 def claim_law(claims: Any) -> ClaimLaw:
@@ -148,8 +149,12 @@ class SparreAndersen(Renewal):
     def _lundberg(self, r: float) -> float:
         if self._safe:
             raise ValueError("no adjustment coefficient exists: each premium covers any claim, so ruin cannot happen")
-        claims = self._claims.log_mgf(r)
-        return (claims + self.waits.numerics.log_mgf(-self.premium_rate * r)) / r if claims < math.inf else claims
+        if (claims := self._claims.log_mgf(r)) == math.inf:
+            return claims
+        both = claims + self.waits.numerics.log_mgf(-self.premium_rate * r)
+        if both < 0 and r * self.claims.mean > _FAR_ROOT:
+            require_mgf(self.waits, -self.premium_rate * r)
+        return both / r
 
     def _require_mgf(self, r: float) -> None:
         if not self._claims.phases:

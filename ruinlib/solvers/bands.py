@@ -18,7 +18,7 @@ from ruinlib.solvers.fourier import BAND_RATIO, PERIOD, Cells, Complexes, Series
 FIRST_SIZE = 2**10  # cells in a period. This many resolve most smooth laws at once
 LEAST_CAPITAL, MOST_CAPITAL = 1e-14, 1e100  # below the first ψ is ψ(0) to rounding, and above the second u² overflows
 
-_TOPS = float(BAND_RATIO) ** np.arange(-200, 200)  # of every band that can be asked for
+_TOPS = np.logspace(-200, 200, 401, base=BAND_RATIO)  # of every band that can be asked for
 _STEPS = 8  # of the grid, to each polynomial of a band
 _TO_POWERS = np.linalg.inv(np.vander(np.linspace(-1, 1, _STEPS + 1), increasing=True)).T
 _NODES = np.arange(_STEPS + 1)

@@ -65,7 +65,7 @@ def project(table: Table, starts: Floats, widths: Floats, terms: int = TERMS) ->
         else:
             t = low + (high - low) * nodes[:, None]
             x = starts[row] + widths[row] * t
-            heights = table.sf.within(x.T).T
+            heights = table.sf.within(x)
             heights[:, beyond] = table.survival(x[:, beyond])
             series[rows] = _moments(t, heights * (high - low) * weights[:, None], offsets, terms)
     return series * (2 * np.arange(terms) + 1)

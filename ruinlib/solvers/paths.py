@@ -64,7 +64,10 @@ class Process:
         top = float(u.max())
         fall = -self.drift - 2 * self.growth * top  # for each claim, even if the surplus were twice the largest capital
         to_ruin = (top + self.claims.mean) / fall if fall > 0 else math.inf
-        return Estimator(partial(self._tally, u * TIES, horizon * TIES), 1 + min(horizon / self.waits.mean, to_ruin))
+        if (wait := self.waits.mean) == math.inf:  # no wait counts for more than the horizon
+            times, log_masses = self.waits.rule()
+            wait = float(np.exp(log_masses) @ np.minimum(times, horizon))
+        return Estimator(partial(self._tally, u * TIES, horizon * TIES), 1 + min(horizon / wait, to_ruin))
 
     def _tally(self, u: Floats, horizon: float, rng: Rng, paths: int) -> Floats:
         time, paid, worst = np.zeros((3, paths))

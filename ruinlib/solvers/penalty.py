@@ -13,7 +13,7 @@ import numpy as np
 
 from ruinlib._checks import Floats
 from ruinlib.laws.numerics import Numerics
-from ruinlib.laws.piecewise import DEGREE, LOBATTO, TO_CHEBYSHEV, Piecewise
+from ruinlib.laws.piecewise import LOBATTO, MEAN_WEIGHTS, TO_CHEBYSHEV, Piecewise
 from ruinlib.laws.table import Table
 from ruinlib.solvers.bands import MOST_CAPITAL
 from ruinlib.solvers.fourier import Cells
@@ -39,7 +39,6 @@ _GROUPS = 1500  # a sample with more than twice as many values is grouped, since
 _BLOCK = 2**15  # pairs of a surplus and a panel or atom that are handled at a time
 _INSIDE = (1 + LOBATTO * (1 - 1e-13)) / 2  # nodes on (0, 1) that stay on their own side of a jump at an edge
 _JUST_BELOW = 1 - 2**-51  # keeps the last of them inside on a panel so narrow that they would round to its end
-_WEIGHTS = np.array([0 if k % 2 else 1 / (1 - k * k) for k in range(DEGREE + 1)]) @ TO_CHEBYSHEV
 
 
 class Panels(NamedTuple):
@@ -63,7 +62,7 @@ def _resolve(
         values = f(owner, np.minimum(x, last, out=x))
         error = np.abs(TO_CHEBYSHEV[-2:] @ values).max(axis=0) * width
         if allowed is None:
-            sizes = np.bincount(owner, _WEIGHTS @ np.abs(values) * width)
+            sizes = np.bincount(owner, MEAN_WEIGHTS @ np.abs(values) * width)
             allowed = tolerance * sizes + _LEAST_COST * tolerance * sizes.max(initial=0)
         good = error <= allowed[owner]
         good |= round_ == _MOST_ROUNDS - 1 or 4 * np.count_nonzero(~good) > most
@@ -176,7 +175,7 @@ class Cost:
             return -self.penalty(surplus, deficit) * slope * claim
 
         panels = _resolve(integrand, owner, (cuts - widths)[owner, column], widths[owner, column], _INNER)
-        costs = np.bincount(panels.owner, panels.values @ _WEIGHTS * panels.width, x.size)
+        costs = np.bincount(panels.owner, panels.values @ MEAN_WEIGHTS * panels.width, x.size)
         return np.array([costs, lost + np.bincount(panels.owner, panels.error, x.size)])
 
 
@@ -200,9 +199,9 @@ class Penalised(Solution):
         owners, errors = np.arange(edges.size - 1), np.zeros(edges.size - 1)
 
         def costs(owner: np.ndarray, x: Floats) -> Floats:
-            values, inner = cost(x.ravel()).reshape(2, *x.shape)
-            np.maximum.at(errors, owner, _WEIGHTS @ inner)
-            return values
+            values, inner = cost(x.T.ravel()).reshape(2, *x.T.shape)  # panel by panel, so that a block is narrow
+            np.maximum.at(errors, owner, inner @ MEAN_WEIGHTS)
+            return values.T
 
         panels = _resolve(costs, owners, edges[:-1], np.diff(edges), tolerance)
         order = np.argsort(panels.left)
@@ -213,7 +212,7 @@ class Penalised(Solution):
         self.size = self.peak / self.ladder.first
 
         # The errors of the integrals are a share of every value. What lies past the table is a fixed amount.
-        sizes = np.bincount(panels.owner, np.abs(panels.values) @ _WEIGHTS * panels.width)
+        sizes = np.bincount(panels.owner, np.abs(panels.values) @ MEAN_WEIGHTS * panels.width)
         errors = errors * np.diff(edges) + np.sqrt(np.bincount(panels.owner, panels.error**2))
         fading = np.exp(-root * edges[:-1] / law.mean)
         total, past = sizes @ fading, slice(-_LAST if edges[-1] < law.support[1] else edges.size, None)

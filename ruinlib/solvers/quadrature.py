@@ -13,10 +13,9 @@ from scipy.special import expit
 from ruinlib._checks import Floats
 from ruinlib.laws.base import ClaimLaw
 from ruinlib.laws.distribution import Distribution
-from ruinlib.laws.piecewise import DEGREE, LOBATTO, TO_CHEBYSHEV
+from ruinlib.laws.piecewise import LOBATTO, MEAN_WEIGHTS, TO_CHEBYSHEV
 
 _EDGES = np.array([-27.0, -16, -8, -4, -2, 0, 2, 4, 8, 16, 27])  # in log-odds; 2e-12 is left out at each end
-_WEIGHTS = np.array([0 if k % 2 else 2 / (1 - k * k) for k in range(DEGREE + 1)]) @ TO_CHEBYSHEV
 _TOLERANCE, _MOST_PANELS, _MOST_ATOMS = 2e-10, 600, 100_000
 _LEFT_OUT, _LEAST_MASS = 1e-12, 1e-15  # of all the atoms that are not listed, and of one that is
 _TINY, _HUGE = 1e-100, 1e100  # bounds on a parameter, within which a model can still be built from it
@@ -88,9 +87,9 @@ class Parameter:
             density = expit(z) * expit(-z) * (right - left) / 2
             values, errors = np.array([f(float(value)) for value in self.quantile(z)]).transpose(1, 0, 2)
             miss = np.abs(TO_CHEBYSHEV[-3:] * density @ values).max(axis=0)
-            inherited = _WEIGHTS * density @ errors
+            inherited = 2 * MEAN_WEIGHTS * density @ errors
             if np.any(miss > _TOLERANCE + inherited) and len(panels) < _MOST_PANELS + done / 2:
                 panels += [(left, (left + right) / 2), ((left + right) / 2, right)]
             else:
-                total, error = total + _WEIGHTS * density @ values, error + miss + inherited
+                total, error = total + 2 * MEAN_WEIGHTS * density @ values, error + miss + inherited
         return total, error + 2 * expit(edges[0])

@@ -16,6 +16,7 @@ from ruinlib.solvers.surplus import Surplus
 
 _LEAST_LADDER = 1e-230  # the table of an unbounded law ends soon after this
 _ROUNDING = 4e-16  # in a tilt, as a share of it
+_LOST = 0.5  # a value with a larger share in doubt may as well be noise
 _NEGLIGIBLE = 1e-12  # a tilted ladder that has fallen to this plays no part in ruin
 
 
@@ -70,12 +71,22 @@ def mean_ruin_time(surplus: Surplus, u: Floats) -> tuple[Floats, Floats]:
     if surplus.loading == 0 or surplus.ladder_area.first == math.inf:
         return values, errors
     finite = u < math.inf
-    (time, time_error), (chance, chance_error) = _TimeIfRuined(surplus)(u[finite]), _Chance(surplus)(u[finite])
-    values[finite] = time / chance
-    errors[finite] = (time_error + np.abs(time * chance_error / chance)) / np.abs(chance)
+    values[finite], errors[finite] = _given_ruin(surplus, u[finite])
+    return values, errors
+
+
+def _given_ruin(surplus: Surplus, u: Floats) -> tuple[Floats, Floats]:
+    """The finite mean at a positive loading, and its error."""
+    (time, time_error), (chance, chance_error) = _TimeIfRuined(surplus)(u), _Chance(surplus)(u)
+    values, capitals = time / chance, u / surplus.law.mean
+    errors = (time_error + np.abs(values) * chance_error) / np.abs(chance)
     # Rounding in the adjustment coefficient R moves ψ by a share that grows with R u.
-    errors[finite] += np.abs(values[finite]) * np.minimum(_ROUNDING * _rate(surplus) / surplus.law.mean * u[finite], 1)
-    errors[finite & _past_the_table(surplus, u)] = math.inf
+    errors += np.abs(values) * np.minimum(_ROUNDING * _rate(surplus) * capitals, 1)
+    errors[_past_the_table(surplus, u)] = math.inf
+    # Where ψ is lost in rounding, ruin comes from one large claim. The time that this takes is a better guess.
+    ladder = surplus.ladder(capitals)
+    if (lost := (errors > _LOST * values) & (ladder > 0) & (surplus.law.mgf_end.rate == 0)).any():
+        values[lost], errors[lost] = surplus.ladder_area(capitals[lost]) / ladder[lost] / surplus.loading, math.inf
     return values, errors
 
 

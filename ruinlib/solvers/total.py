@@ -17,7 +17,7 @@ from ruinlib.laws.numerics import Numerics
 from ruinlib.laws.piecewise import Piecewise
 from ruinlib.laws.table import Table, steps
 from ruinlib.solvers.bands import FIRST_SIZE, LEAST_CAPITAL, MOST_CAPITAL, interpolated
-from ruinlib.solvers.fourier import BAND_RATIO, PERIOD, Cells, Series
+from ruinlib.solvers.fourier import BAND_RATIO, PERIOD, Cells, Complexes, Series
 from ruinlib.solvers.inversion import BAND_AND_MARGIN, FIRST_SIZE_WITH_ATOMS, LAST_SIZE
 from ruinlib.solvers.sums import COMPLETE, MOST_ATOMS, atoms_of_sum, heaviest
 
@@ -117,10 +117,10 @@ class Compound:
             )
             series, x = Series(cells, size), cells.x * self.unit
             exponent = series.s * (origin - self.expected * series.transform(self.law.table.survival(x)))
-            transform = -np.expm1(exponent) / series.s
+            transform: Complexes = -np.expm1(exponent) / series.s
             if self.known > NOISE:
                 x = x + self.origin
-                transform -= series.transform(_mass_above(*self.atoms, x) + self.kinked(x))
+                transform = transform - series.transform(_mass_above(*self.atoms, x) + self.kinked(x))
             values, errors = series.invert_with_error(transform)
             unseen = frequencies * width * self.unit > np.pi / 4
             density = np.abs(np.diff(values)).max() / (series.u[0, 1] - series.u[0, 0]) / self.unit

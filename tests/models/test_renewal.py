@@ -161,3 +161,15 @@ def test_a_coefficient_that_was_refused_is_refused_again():
     for _ in range(2):
         with pytest.raises(ValueError, match="so small and rare"):
             model.adjustment_coefficient()
+
+
+def test_an_adjustment_coefficient_out_of_reach_is_refused_in_words():
+    with pytest.raises(ValueError, match="so small and rare"):
+        rl.SparreAndersen(stats.uniform(), stats.invweibull(8), 3.820878).adjustment_coefficient()
+
+
+def test_waits_without_a_mean_do_not_escape_the_limit_on_steps():
+    model = rl.SparreAndersen(rl.Exponential(), stats.lomax(0.9), 1)
+    with pytest.raises(ValueError, match="the limit is 1e"):
+        model.simulate(5, horizon=1e15)
+    assert 0 < model.simulate(5, horizon=100, paths=2000, rng=1).estimate < 1

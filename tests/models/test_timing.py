@@ -243,3 +243,10 @@ def test_a_penalty_on_a_narrow_window_of_deficits(law):
 def test_dividends_that_overflow_say_so_in_words():
     with pytest.warns(rl.AccuracyWarning, match="wrong in every digit"):
         assert EXPONENTIAL.dividends(1, barrier=1e4, discount=0) == math.inf
+
+
+def test_a_mean_time_that_is_lost_in_rounding_warns_and_is_that_of_one_large_claim():
+    """For the tail (1 + x)^−a, that claim comes after (1 + u) / ((a − 2) θ μ) on average."""
+    model, u = rl.CramerLundberg(stats.lomax(8), 0.2), np.array([1e5])
+    with pytest.warns(rl.AccuracyWarning, match="wrong in every digit"):
+        assert model.mean_ruin_time(u) == pytest.approx((1 + u) / (6 * 0.2 / 7), rel=1e-3)

@@ -124,3 +124,12 @@ def test_a_tilt_does_not_revive_the_rounding_past_a_bounded_law(y):
     model, u = rl.CramerLundberg(stats.uniform(0, 2), 0.1), np.array([100, 348, 3000])
     tilted = model.severity(u, y) * np.exp(model.adjustment_coefficient() * u)
     assert tilted == pytest.approx(tilted[0], rel=1e-6)
+
+
+@pytest.mark.parametrize("claims", [stats.lomax(2), stats.gamma(2.5), stats.uniform(1, 2)], ids=lambda d: d.dist.name)
+def test_a_capital_does_not_depend_on_the_bands_that_are_solved_with_it(claims):
+    law, u = rl.CramerLundberg(claims, 0.2).claims.numerics, np.append(np.geomspace(1e-9, 1e9, 40), [1, 4, 16])
+    one_by_one = Ultimate(Surplus(law, 0.2))
+    alone = [one_by_one(np.array([x]))[0][0] for x in np.random.default_rng(1).permuted(u)]
+    together = Ultimate(Surplus(law, 0.2))(np.random.default_rng(1).permuted(u))[0]
+    assert together == pytest.approx(alone, rel=1e-9, abs=1e-18)
