@@ -72,10 +72,10 @@ def cramer_lundberg(model: CramerLundberg, u: Floats) -> Values:
 def tijms(model: CramerLundberg, u: Floats) -> Values:
     r"""The asymptote plus a second exponential that makes ψ(0) and the area under ψ right.
 
-    .. math:: C e^{-Ru} + \left(\frac{1}{1 + \theta} - C\right) e^{-Su}, \qquad
-              S = \frac{1 / (1 + \theta) - C}{\mu_2 / (2 \theta \mu) - C / R}
+    .. math:: C e^{-Ru} + \left(\frac{1}{1 + \theta} - C\right) e^{-r_2 u}, \qquad
+              r_2 = \frac{1 / (1 + \theta) - C}{\mu_2 / (2 \theta \mu) - C / R}
 
-    It is exact for laws with two phases. For exponential claims the second term vanishes. If S is not above R the
+    It is exact for laws with two phases. For exponential claims the second term vanishes. If r₂ is not above R the
     second term would spoil the asymptote, and `ValueError` is raised.
 
     Examples

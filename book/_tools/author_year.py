@@ -34,6 +34,11 @@ class AuthorYear(plain.Style):
         entry = deepcopy(entry)
         entry.fields["dated"] = f"({entry.fields.get('year', 'n.d.')})"
         entry.fields["year"] = ""
+        # They also print a volume only beside pages, which an online article may lack.
+        if {"journal", "volume", "number"} <= set(
+            entry.fields
+        ) and "pages" not in entry.fields:
+            entry.fields["journal"] += ", {volume}({number})".format_map(entry.fields)
         return super().format_entry(label, entry, **kwargs)
 
     def format_names(self, role: str, as_sentence: bool = True) -> Node:

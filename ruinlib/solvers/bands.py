@@ -15,7 +15,7 @@ from ruinlib.laws.numerics import Numerics
 from ruinlib.laws.piecewise import horner
 from ruinlib.solvers.fourier import BAND_RATIO, PERIOD, Cells, Complexes, Series
 
-FIRST_SIZE = 2**10  # cells in a period. This many resolve most smooth laws at once
+FIRST_SIZE = 2**10  # cells in a period. A series has half as many terms
 LEAST_CAPITAL, MOST_CAPITAL = 1e-14, 1e100  # below the first ψ is ψ(0) to rounding, and above the second u² overflows
 
 _TOPS = np.logspace(-200, 200, 401, base=BAND_RATIO)  # of every band that can be asked for

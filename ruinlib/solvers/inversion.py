@@ -53,11 +53,11 @@ class Solution(Inversion):
     def __init__(self, surplus: Surplus) -> None:
         super().__init__(surplus.law, surplus.margin)
         self.surplus, self.ladder, self.breaks = surplus, surplus.ladder, surplus.ladder.breaks
-        self.first_size = (
-            FIRST_SIZE_WITH_ATOMS if self.law.atomic else FIRST_SIZE_IF_SMOOTH if self.law.smooth else FIRST_SIZE
-        )
+        if self.law.smooth:
+            self.first_size, self.share = FIRST_SIZE_IF_SMOOTH, SHARE
+        else:
+            self.first_size, self.share = FIRST_SIZE_WITH_ATOMS if self.law.atomic else FIRST_SIZE, SHARE_WITH_KINKS
         self.least_capital = LEAST_CAPITAL_IN_A_LAYER if surplus.diffusion else LEAST_CAPITAL
-        self.share = SHARE if self.law.smooth else SHARE_WITH_KINKS
         if surplus.root:
             self.nodes_per_cell = 8  # a discounted ladder is never a broken line
         self._known: dict[int, Bands] = {}  # for each size of series

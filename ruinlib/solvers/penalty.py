@@ -16,9 +16,10 @@ from ruinlib.laws.numerics import Numerics
 from ruinlib.laws.piecewise import LOBATTO, MEAN_WEIGHTS, TO_CHEBYSHEV, Piecewise
 from ruinlib.laws.table import Table
 from ruinlib.solvers.bands import MOST_CAPITAL
+from ruinlib.solvers.discounting import discounted_tail
 from ruinlib.solvers.fourier import Cells
 from ruinlib.solvers.inversion import Solution
-from ruinlib.solvers.surplus import DECAY_LENGTHS, Surplus, discounted_tail
+from ruinlib.solvers.surplus import DECAY_LENGTHS, Surplus
 
 Penalty: TypeAlias = Callable[[Floats, Floats], Floats]
 

@@ -15,20 +15,19 @@ import math
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import solve_banded
 
 from ruinlib._checks import Floats
 from ruinlib.laws.numerics import Numerics
 from ruinlib.laws.piecewise import EXACT_NODES, Piecewise, gauss_columns
+from ruinlib.solvers.discounting import closed, discounted_tail
 from ruinlib.solvers.fourier import Cells
 from ruinlib.solvers.roots import increasing_root
 
 TILT_BELOW = 1e-3  # a ψ that stays above this has enough digits without a tilt
 DECAY_LENGTHS = 40  # after which exp(−ρx) is below rounding
-_TERMS_TO_A_DECAY_LENGTH = 3  # in half a panel. There, the two forms of `_particular` lose about equally few digits
-_FURTHER_TERMS = 11  # beyond twice those of f, which take its Taylor series to rounding
+_LEVEL_ENOUGH = 0.02  # a tilt need not be exact: it may leave this much slope in the log of ψ, across a band
+_MOST_STEPS, _LEAST_STEP = 50, 1e-12  # of Newton's method for it, where rounding keeps it from that
 _LOST_IN_ROUNDING = 1e-10  # a smaller share of the variance is not found by subtraction, but from the power tail
-_THINNING_ERROR = 1e-9  # what `Piecewise.breaks` may pass over in a large sample
 
 
 class Surplus:
@@ -38,7 +37,7 @@ class Surplus:
         self.law, self.loading, self.diffusion = law, loading, diffusion
         self.root = _root(law.table.ladder, loading, discount, diffusion)
         self.margin = discount / self.root if self.root else loading
-        self.ladder = self._discounted_ladder() if self.root else _closed(law.table.ladder, law.table.beyond(1))
+        self.ladder = self._discounted_ladder() if self.root else closed(law.table.ladder, law.table.beyond(1))
         self.premium = 1 + loading + diffusion * self.root
         self.dip = diffusion / self.premium  # the mean depth that the Brownian term adds to each record low
         self.tilts: dict[float, float] = {}  # for each band, so that two quantities can share theirs
@@ -50,11 +49,10 @@ class Surplus:
     def tilt(self, top: float, cells: Cells, ladder: Floats, row: int) -> float:
         """The rate at which ψ falls across the band in this `row` of the `cells`, or 0 if it stays large enough."""
         if top not in self.tilts:
-            x, weights, heights = cells.x[:, row], cells.weights[:, row], ladder[:, row]
-            may_be_small = heights[-1, -1] < TILT_BELOW * self.margin
-            self.tilts[top] = (
-                self._adjustment_coefficient(x, heights * weights, cells.ends[row, 0]) if may_be_small else 0.0
-            )
+            self.tilts[top] = 0.0
+            if ladder[-1, row, -1] < TILT_BELOW * self.margin:
+                masses = ladder[:, row] * cells.weights[:, row]
+                self.tilts[top] = self._adjustment_coefficient(cells.x[:, row], masses, cells.ends[row, 0])
         return self.tilts[top]
 
     def _adjustment_coefficient(self, x: Floats, masses: Floats, end: float) -> float:
@@ -66,13 +64,13 @@ class Surplus:
         x, logs = x[masses > 0], np.log(masses[masses > 0]) - math.log(self.margin)
         by_one_node = max(float(np.min((math.log(end) - logs) / x)), 1 / end)
         rate = min(1 / (masses.sum() / self.margin + diffusion), by_one_node)  # each is an upper bound
-        for _ in range(50):
+        for _ in range(_MOST_STEPS):
             terms = np.exp(logs + rate * x)
             total = terms.sum() + diffusion
             step = math.log(rate * total) / (1 + rate * (terms @ x) / total)
             rate *= math.exp(-step)
             drift = abs(step) * rate * end  # what this step changes in the log of the tilted ψ
-            if drift < 0.02 or abs(step) < 1e-12:
+            if drift < _LEVEL_ENOUGH or abs(step) < _LEAST_STEP:
                 break
         return rate
 
@@ -110,51 +108,3 @@ def _root(ladder: Piecewise, loading: float, discount: float, diffusion: float) 
         return loading + rho * (diffusion + transform) - discount / rho
 
     return increasing_root(equation, discount / max(loading, math.sqrt(discount)) if loading > 0 else 1 + discount)
-
-
-def discounted_tail(f: Piecewise, rate: float, beyond: float = 0.0, breaks: Floats | None = None) -> Piecewise:
-    r""":math:`\int_x^\infty e^{-\text{rate}\, (z - x)} f(z) \, dz`, which is `beyond` at the last edge of f."""
-    if rate == 0:
-        return _closed(f.tail_integral(beyond), beyond)
-
-    # On each panel the integral solves g′ = rate g − f, so it is any one solution plus a multiple of exp(rate x).
-    particular, fading = _particular(f, rate), np.exp(-rate * np.diff(f.edges))
-    at_right = particular.powers.sum(axis=0)
-    own = at_right - particular.rises - fading * at_right
-    # Each edge has what its own panel holds, and a discounted share of what the next edge has.
-    recurrence = np.array([np.append(0, -fading), np.ones(f.edges.size)])
-    at_edges = solve_banded((0, 1), recurrence, np.append(own, beyond))
-
-    def integral(x: Floats) -> Floats:
-        panel = f.edges[1:-1].searchsorted(x, side="right")
-        return particular(x) + (at_edges[panel + 1] - at_right[panel]) * np.exp(-rate * (f.edges[panel + 1] - x))
-
-    edges = f.edges if breaks is None else breaks
-    noise = _THINNING_ERROR * at_edges[0] if edges.size < f.edges.size / 2 else 0.0
-    return _closed(Piecewise.fit(integral, edges, noise), beyond)
-
-
-def _particular(f: Piecewise, rate: float) -> Piecewise:
-    """A solution of g′ = rate g − f on each panel, found by matching powers.
-
-    On a panel of many decay lengths it is a polynomial, matched from the highest power down. On a short one that would
-    cancel, so there it is the Taylor series that starts at 0.
-    """
-    terms, half_widths = len(f.powers), np.diff(f.edges) / 2
-    long = rate * half_widths > terms / _TERMS_TO_A_DECAY_LENGTH
-    powers = np.zeros((2 * terms + _FURTHER_TERMS, long.size))
-    forcing, lengths = f.powers * half_widths, rate * half_widths
-    for k in reversed(range(terms)):
-        np.divide(forcing[k] + (k + 1) * powers[k + 1], lengths, out=powers[k], where=long)
-    for k in range(len(powers) - 1):
-        np.divide(lengths * powers[k] - (forcing[k] if k < terms else 0), k + 1, out=powers[k + 1], where=~long)
-    return Piecewise(f.edges, powers)
-
-
-def _closed(f: Piecewise, last: float) -> Piecewise:
-    """If f should end at 0, make that exact: a tilt would bring what rounding has left there back to life."""
-    if last or len(f.powers) == 2:  # the broken line of a sample ends exactly
-        return f
-    return Piecewise(
-        np.append(f.edges, f.edges[-1] * (1 + 2**-20)), np.column_stack([f.powers, np.zeros(len(f.powers))])
-    )

@@ -5,7 +5,8 @@ from scipy import stats
 
 import ruinlib as rl
 from ruinlib.laws.piecewise import Piecewise
-from ruinlib.solvers.surplus import Surplus, discounted_tail
+from ruinlib.solvers.discounting import discounted_tail
+from ruinlib.solvers.surplus import Surplus
 
 
 @pytest.mark.parametrize("rate", [1e-12, 0.01, 1, 5.6, 5.7, 11.3, 11.4, 300, 1e9])
