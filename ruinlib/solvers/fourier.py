@@ -30,6 +30,7 @@ _LEAST_BREAK = 1e-7  # of a cell, or of the unit if that is less. Nearer to 0, a
 _POINTS_TO_A_CELL = 2  # at which a series is summed
 _LARGEST_EXPONENT = 700.0  # that exp takes without overflow
 _ROUNDING = 2e-15  # in a term of a series, as a share of the term
+_STEEPNESS = 11.0  # of the taper of a `Series`. Its ends, and the ringing of 320 terms, both leave about exp(−30)
 _KAISER_SHAPE = 30.0  # ringing falls to about exp(−30) within a sixteenth of the period, given 160 terms
 _CELLS_AT_ONCE = 128  # whose decay `Cells.laplace` tabulates
 
@@ -90,12 +91,12 @@ def _phases_across_a_cell(size: int) -> tuple[Complexes, Complexes]:
 
 
 @lru_cache(maxsize=8)
-def taper(terms: int, share: float = 1.0) -> Floats:
+def taper(terms: int, share: float = 1.0, steepness: float = 10.0) -> Floats:
     """Weights that fall smoothly from 1 to 0 over the first `share` of a series of `terms` terms.
 
     They confine the ringing from a jump or a kink to its neighbourhood, and the sum converges fast elsewhere.
     """
-    return erfc(10 * (np.arange(terms) / (share * terms) - 0.5)) / 2
+    return erfc(steepness * (np.arange(terms) / (share * terms) - 0.5)) / 2
 
 
 @lru_cache(maxsize=4)
@@ -103,7 +104,7 @@ def _whole_and_half(terms: int) -> Floats:
     """The `taper`, and weights that end halfway. So that few terms will do, these fall along Kaiser's window."""
     window = np.kaiser(terms // 2 + 1, _KAISER_SHAPE)
     half = np.cumsum(window[:0:-1])[::-1] / window.sum()
-    return np.array([taper(terms), np.pad(half, (0, terms // 2))])[:, None]
+    return np.array([taper(terms, steepness=_STEEPNESS), np.pad(half, (0, terms // 2))])[:, None]
 
 
 class Series:
@@ -137,7 +138,7 @@ class Series:
 
     def invert(self, transform: Complexes) -> Floats:
         """The function with this transform."""
-        return self._sum(transform * taper(self.size // 2))
+        return self._sum(transform * taper(self.size // 2, steepness=_STEEPNESS))
 
     def invert_with_error(self, transform: Complexes) -> tuple[Floats, Floats]:
         """The function, and how much it changes if the series is cut to half its length."""
