@@ -178,8 +178,8 @@ class _Tabulator:
         if not end > start:
             raise ValueError("the law is too narrow for double precision; use Empirical for a constant")
         octaves = np.concatenate([np.arange(0, 40, 2), np.arange(40, math.log2(span / self.first), 0.7)])
-        edges = {*(self.low + self.first * 2.0**octaves).tolist(), *self.landmarks.tolist(), end}
-        return np.array(sorted(edge for edge in edges if start <= edge <= end))
+        edges = np.concatenate([self.low + self.first * 2.0**octaves, self.landmarks, [end]])
+        return np.array(sorted(set(edges[(edges >= start) & (edges <= end)].tolist())))
 
     def _table(self, sf: Piecewise, index: float) -> Table:
         """Extend a survival function that starts after the first panel back to 0."""

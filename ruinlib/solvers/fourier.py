@@ -31,6 +31,7 @@ _POINTS_TO_A_CELL = 2  # at which a series is summed
 _LARGEST_EXPONENT = 700.0  # that exp takes without overflow
 _ROUNDING = 2e-15  # in a term of a series, as a share of the term
 _STEEPNESS = 11.0  # of the taper of a `Series`. Its ends, and the ringing of 320 terms, both leave about exp(−30)
+_ENOUGH_TERMS = 512  # for a `taper` over half of them to keep the ringing out of the band
 _KAISER_SHAPE = 30.0  # ringing falls to about exp(−30) within a sixteenth of the period, given 160 terms
 _CELLS_AT_ONCE = 128  # whose decay `Cells.laplace` tabulates
 
@@ -101,10 +102,13 @@ def taper(terms: int, share: float = 1.0, steepness: float = 10.0) -> Floats:
 
 @lru_cache(maxsize=4)
 def _whole_and_half(terms: int) -> Floats:
-    """The `taper`, and weights that end halfway. So that few terms will do, these fall along Kaiser's window."""
-    window = np.kaiser(terms // 2 + 1, _KAISER_SHAPE)
-    half = np.cumsum(window[:0:-1])[::-1] / window.sum()
-    return np.array([taper(terms, steepness=_STEEPNESS), np.pad(half, (0, terms // 2))])[:, None]
+    """The `taper`, and weights that end halfway."""
+    if terms >= _ENOUGH_TERMS:
+        half = taper(terms, share=0.5)
+    else:  # falling along Kaiser's window, they are less sharp but confine the ringing with fewer terms
+        window = np.kaiser(terms // 2 + 1, _KAISER_SHAPE)
+        half = np.pad(np.cumsum(window[:0:-1])[::-1] / window.sum(), (0, terms // 2))
+    return np.array([taper(terms, steepness=_STEEPNESS), half])[:, None]
 
 
 class Series:
