@@ -24,7 +24,7 @@ PERIOD = 4  # of a series, in tops: the band then keeps clear of the jumps at bo
 DAMPING = 28.0  # the next period of a series leaks exp(−28) into this one
 TERMS = 14  # of the Taylor series of exp(−sx) across one cell
 
-_TAPERED_TERMS = 8  # enough for a series whose high harmonics are tapered away
+_TAPERED_TERMS = 10  # enough for a series whose high harmonics are tapered away
 _FACTORIALS = np.array([math.factorial(k) for k in range(TERMS)], dtype=float)
 _LEAST_BREAK = 1e-7  # of a cell, or of the unit if that is less. Nearer to 0, a break cannot matter
 _POINTS_TO_A_CELL = 2  # at which a series is summed
