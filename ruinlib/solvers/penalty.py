@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from ruinlib._checks import Floats
+from ruinlib._checks import Floats, Values
 from ruinlib.laws.numerics import Numerics
 from ruinlib.laws.piecewise import LOBATTO, MEAN_WEIGHTS, TO_CHEBYSHEV, Piecewise
 from ruinlib.laws.table import Table
@@ -53,7 +53,7 @@ class Panels(NamedTuple):
 
 
 def _resolve(
-    f: Callable[[np.ndarray, Floats], Floats], owner: np.ndarray, left: Floats, width: Floats, tolerance: float
+    f: Callable[[np.ndarray, Floats], Floats], owner: np.ndarray, left: Floats, width: Floats, tolerance: Values
 ) -> Panels:
     """Split the panels until the error of each is a small share of the integral of ``abs(f(owner, x))``."""
     done, allowed, most = [], None, _MOST_GROWTH * left.size
@@ -193,10 +193,10 @@ class Penalised(Solution):
         super().__init__(surplus)
         law, root, cost = self.law, surplus.root, Cost(surplus.law, penalty)
         self.creep = float(penalty(np.zeros(1), np.zeros(1))[0]) if surplus.dip else 0.0
-        edges = self._edges(
-            cost, largest + 2 * DECAY_LENGTHS * law.mean / root if root and surplus.margin else math.inf
-        )
-        tolerance = _OUTER_WITH_ATOMS if law.atomic else _OUTER
+        # Beyond the `farthest` surplus the discount leaves nothing, and ω is wanted only to show that.
+        farthest = largest + 2 * DECAY_LENGTHS * law.mean / root if root and surplus.margin else math.inf
+        edges = self._edges(cost, farthest)
+        tolerance = np.where(edges[:-1] >= farthest, 1.0, _OUTER_WITH_ATOMS if law.atomic else _OUTER)
         owners, errors = np.arange(edges.size - 1), np.zeros(edges.size - 1)
 
         def costs(owner: np.ndarray, x: Floats) -> Floats:

@@ -104,7 +104,8 @@ def _root(ladder: Piecewise, loading: float, discount: float, diffusion: float) 
     masses, last = ladder.within(x) * weights, ladder(edges[-1:])[0]
 
     def equation(rho: float) -> float:
-        transform = np.vdot(masses, np.exp(-rho * x)) + last * math.exp(-rho * end) / rho
+        near = edges.searchsorted(DECAY_LENGTHS / rho)
+        transform = np.vdot(masses[:, :near], np.exp(-rho * x[:, :near])) + last * math.exp(-rho * end) / rho
         return loading + rho * (diffusion + transform) - discount / rho
 
     return increasing_root(equation, discount / max(loading, math.sqrt(discount)) if loading > 0 else 1 + discount)
