@@ -74,6 +74,12 @@ def is_amount(text: str) -> bool:
     return len(text) <= LONGEST_VALUE and bool(_shape(_mask(text)).marks)
 
 
+def is_money(text: str) -> bool:
+    """Whether an amount has cents or a currency."""
+    shape = _shape(_mask(text))
+    return bool(re.search(r"[.,]\d\d$", shape.digits) or shape.currency)
+
+
 def rough_size(text: str) -> float:
     """An amount's size before the decimal mark is known: a mark before three digits is taken to group them."""
     digits = re.sub(r"[^\d.,]|[.,](?=\d{3}(?!\d))(?<!^0.)", "", text.lstrip(EXACT))
@@ -108,9 +114,7 @@ def parse_amounts(grid: Grid, lines: Integers, column: int, decimal: str | None)
         values[chosen] = np.concatenate([[], *batches])
     # A dash is nil in an accountant's format, and may be a missing value in any other.
     grouped = any(re.search(rf"\d[^\d{decimal}]\d{{3}}", shape.digits) for shape in shapes if shape.marks)
-    accounting = grouped or all(
-        re.search(r"[.,]\d\d$", shape.digits) or shape.currency for shape in shapes if shape.marks
-    )
+    accounting = grouped or all(is_money(text) for text, shape in zip(masks, shapes) if shape.marks)
     values[rows([bool(_DASH.fullmatch(text)) and (accounting or len(text) > 1) for text in masks])] = 0
 
     negative = rows([shape.negative for shape in shapes]) & readable & (values != 0)

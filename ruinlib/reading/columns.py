@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from ruinlib.reading import names
-from ruinlib.reading.amounts import is_amount, rough_size
+from ruinlib.reading.amounts import is_amount, is_money, rough_size
 from ruinlib.reading.dates import PERIODS, join, readings
 from ruinlib.reading.table import Column, Table, kind, listed
 
@@ -15,6 +15,7 @@ _DAYS_IN_A_YEAR = 366
 _HIGHEST_GRADE = 10  # "Severity" from 1 to 5, or "Paid" as 0 or 1, is no money
 _FEWEST_CLASSES = 4  # fewer sizes are often in order by chance
 _MOST_TALLIES = 4  # the columns beside the sizes: a count, a share, and their running totals
+_LONG_NUMBER = 1000  # a size seldom has so many claims, where a claim's number is seldom less
 _SURELY_A_YEAR = 50  # two digits from here up are a year, where fewer may count the years
 
 
@@ -43,6 +44,8 @@ def choose_amounts(table: Table, taken: list[Column]) -> Column:
     found = [column for column in numeric if _role(column) not in ("label", "count")]
     if len(numeric) == 1 and not names.is_known(numeric[0].name):  # even if they read as yyyymmdd
         found = numeric
+    if not found:  # "data" is also a date in Italian, and "obs" a row's number in SAS
+        found = [c for c in numeric if c.name.lower() in ("data", "obs") and not _period(c) and not _counts_rows(c)]
     if found[1:]:  # numbers beside the table, or without a heading among headings, or that count the rows
         own = table.beside(next((column for column in found if column.block == table.main_block), found[0]))
         found = [column for column in found if column in own or column in headed]
@@ -53,7 +56,8 @@ def choose_amounts(table: Table, taken: list[Column]) -> Column:
         if not (found[1:] and (graded or _counts_rows(rivals[0]))):
             return rivals[0]
     if len(found) == 1 and not names.role(found[0].name):
-        found += headed  # numbers must not win by default over a column named as the amounts
+        # Numbers do not win by default over a column named as the amounts, unless they are money and it is words.
+        found += [c for c in headed if c.values or c.kind != "text" or not any(map(is_money, found[0].values))]
     if len(found) == 1 and (_role(found[0]) != "other" or len(table.columns) == 1):
         return found[0]
     cause = "several columns could hold the amounts" if found[1:] else "no column is plainly the amounts"
@@ -68,6 +72,7 @@ def check_for_counts(table: Table, amounts: Column) -> None:
         name = names.words(column.name)
         plainly = names.role(column.name) == "count" and name not in ("number", "n")
         perhaps = name in ("number", "n", "claims", "losses") and not _is_serial(column)
+        perhaps = perhaps and not (name == "number" and _numbers_claims(column, amounts))
         unknown = name == "obs" or (not names.role(column.name) and names.time_unit(column.name) in ("", "time"))
         weighs = set(column.whole_numbers) - {1} or name.startswith("prob")
         if weighs and (plainly or perhaps or (unknown and bare and _tallies(column, amounts))):
@@ -80,19 +85,31 @@ def check_for_counts(table: Table, amounts: Column) -> None:
 def choose_dates(table: Table, amounts: Column) -> Parts:
     """The dates of the loss, or else the finest dates that are not of something else, or none."""
     columns = [column for column in table.beside(amounts) if column is not amounts and _may_date_claims(column)]
+    # A bare "Start date" is the claim's own, unless the table also speaks of policies.
+    starts = [column for column in columns if names.event(column.name) == "start"]
+    if any(names.POLICY.search(names.words(column.name)) for column in table.columns):
+        columns = [column for column in columns if column not in starts]
     of_loss = [column for column in columns if names.event(column.name) == "loss"]
     dated = [column for column in columns if _period(column)]
     promised = [c for c in columns if re.search(r"\b(date|datum|dato|fecha)\b", names.words(c.name))]
-    promised = [c for c in promised if names.time_unit(c.name) == "date" and c.kind != "empty" and c not in dated]
+    promised = [
+        c for c in promised if names.time_unit(c.name) == "date" and c.kind != "empty" and c not in dated + starts
+    ]
     dated += [column for column in promised if column in of_loss or not dated]  # so that their cells are reported
     found = {column: _with_parts(column, columns) for column in dated}
 
     def rank(column: Column) -> tuple[int, int]:
         return min(map(PERIODS.index, found[column])), len(found[column])
 
-    if losses := [column for column in dated if column in of_loss]:  # "Date" refines "Accident year" if they agree
-        finer = [column for column in dated if rank(column) < min(map(rank, losses)) and not names.event(column.name)]
-        dated = losses + [column for column in finer if _years_apart(column, losses[0]).max() == 0]
+    def refined(surest: list[Column], others: list[Column]) -> list[Column]:
+        """The surest columns, and finer ones: "Date" refines "Accident year" if they agree."""
+        finer = [column for column in others if rank(column) < min(map(rank, surest))]
+        return surest + [column for column in finer if _years_apart(column, surest[0]).max() == 0]
+
+    if losses := [column for column in dated if column in of_loss]:
+        dated = refined(losses, [column for column in dated if not names.event(column.name)])
+    elif others := [column for column in dated if column not in starts]:
+        dated = refined(others, [column for column in dated if column in starts])
     if not dated:
         return {}
     best = min(dated, key=rank)
@@ -118,6 +135,13 @@ def _tallies(column: Column, amounts: Column) -> bool:
     by_count = (np.diff(counts) <= 0).all() and len(set(counts)) > 2
     largest_is_rare = counts[sizes.argmax()] < counts.mean()
     return bool((by_size and not (sizes % 5).any()) or ((by_size or by_count) and largest_is_rare))
+
+
+def _numbers_claims(column: Column, amounts: Column) -> bool:
+    """Whether the numbers are mostly long and all different, in rows that are in order of neither size nor number."""
+    numbers, sizes = column.whole_numbers, list(map(rough_size, amounts.values))
+    ordered = any(values in (sorted(values), sorted(values, reverse=True)) for values in (numbers, sizes))
+    return not ordered and len(set(numbers)) == len(numbers) and bool(np.quantile(numbers, 0.25) >= _LONG_NUMBER)
 
 
 def _is_grade(column: Column) -> bool:
@@ -148,10 +172,14 @@ def _role(column: Column) -> str:
 
 
 def _may_date_claims(column: Column) -> bool:
-    numbered = names.role(column.name) in ("label", "count") or (
-        column.name.lower() == "claim" and _period(column) != "day"
-    )
-    return names.event(column.name) != "else" and bool(names.time_unit(column.name) or not numbered)
+    """Whether the heading allows it. A claim's number may look like a month, and a policy's like a day."""
+    if names.event(column.name) == "else":
+        return False
+    if names.time_unit(column.name):
+        return True
+    if column.name.lower() == "claim":
+        return _period(column) == "day"
+    return bool(names.INDEX.fullmatch(names.words(column.name))) or names.role(column.name) not in ("label", "count")
 
 
 def _period(column: Column) -> str:

@@ -21,9 +21,9 @@ _MONTHS = (
     "aug aoû aou ago|sep set|oct okt ott out|nov|dec dez des déc dic"
 )
 _NUMBERS = {start: number for number, starts in enumerate(_MONTHS.split("|"), 1) for start in starts.split()}
-_WHOLE_MONTH = re.compile(r".{3,4}|.*(uar[yi]?|ner|ier|ei?ro|io|rch|[zçnht]o|art|ile?|let|ust(i|us)?|ber|br[eo])")
+_WHOLE_MONTH = re.compile(r".{3,4}|.*(uar[yi]?|ner|ier|ei?ro|io|rch|[zçnht]o|arts?|ile?|let|ust(i|us)?|ber|br[eo])")
 _ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)")
-_TIME = re.compile(r"(?:[T ]|:(?<=[A-Za-z]\d{4}:)|:(?<=[A-Za-z]\d\d:))\d\d?:\d\d[^\n]*")
+_TIME = re.compile(r"(?:[T ,]|:(?<=[A-Za-z]\d{4}:)|:(?<=[A-Za-z]\d\d:))\d\d?:\d\d[^\n]*")
 _DOTTED_TIME = re.compile(r" (?<=\.\d{4} )\d\d?\.[0-5]\d(?:\.\d\d)?$|[.,](?<=^\d{5}.)\d+$", re.MULTILINE)
 _FILLER = re.compile(r"(?<=\d)(?:st|nd|rd|th|er)\b|\b(?:of|de|(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*)\b|日")
 _QUARTER = r"(?:q|qtr|quarter|quartal|t|trim|trimestre|k|kv|kvartal)"
@@ -122,6 +122,7 @@ def readings(text: str, unit: str = "") -> dict[str, Reading]:
         return dict.fromkeys(_ORDERS, found) if (found := reading(*iso.groups())) else {}
     if len(text) > LONGEST_VALUE or not re.search("[0-9]", text):
         return {}
+    unit = unit or ("time" if re.match(r"\d{8}[T ]\d\d?:", text) else "")  # only a date has a time after it
     text = re.sub("[年月]", "-", _FILLER.sub(" ", _without_times(text).casefold())).strip(" ,").lstrip("'").rstrip("-")
     coded = _coded(text, unit) if unit else {}
     spelt = {} if "year" in coded or "quarter" in coded else _spelt(text)

@@ -9,10 +9,10 @@ import numpy as np
 
 from ruinlib.reading.amounts import is_amount
 from ruinlib.reading.dates import is_date
-from ruinlib.reading.grid import SEPARATOR, Grid, squeeze
+from ruinlib.reading.grid import RUN_ON, SEPARATOR, Grid, squeeze
 from ruinlib.reading.names import COMMENT
 
-_WIDE, _WHOLE = "  ", "\x02"  # columns set apart by two spaces or more; no delimiter at all
+_WIDE, _WHOLE = "  ", SEPARATOR  # columns set apart by two spaces or more; no delimiter at all
 _COMMA_BONUS = 0.3  # spaces also lay bare the numbers inside a text, which understands nothing
 _SAMPLE_BYTES, _SAMPLE_LINES = 100_000, 200  # what the delimiter is judged on
 
@@ -72,7 +72,7 @@ def _unquoted(data: bytes, delimiter: str, strict: bool) -> Iterator[bytes]:
             if runs_on:
                 if strict and any(_swallows(cell, delimiter, len(row)) for cell in row):
                     raise csv.Error(f"it runs on to line {reader.line_num}, over what looks like another claim")
-                text = text.replace("\n", " ") + "\n" * runs_on
+                text = text.replace("\n", " ") + f"\n{RUN_ON}" * runs_on
             yield f"{text or ('NA' if row else '')}\n".encode()  # a lone "" is a missing value, not an empty line
             line += runs_on + 1
     except csv.Error as error:
@@ -82,7 +82,7 @@ def _unquoted(data: bytes, delimiter: str, strict: bool) -> Iterator[bytes]:
 
 def _swallows(cell: str, delimiter: str, width: int) -> bool:
     pieces = [piece.strip() for piece in re.split(f"[\n{re.escape(delimiter)}]", cell)]
-    return "\n" in cell and cell.count(delimiter) >= width - 1 and any(is_amount(p) or is_date(p) for p in pieces)
+    return "\n" in cell and cell.count(delimiter) >= width - 1 and any(map(_is_value, pieces))
 
 
 def _find_delimiter(data: bytes, decimal: str | None) -> str:
@@ -101,16 +101,22 @@ def _find_delimiter(data: bytes, decimal: str | None) -> str:
         if 2 * cut[delimiter] > max(cut[","], len(numbers), cut[" "] / 2):
             return delimiter
     headings = [i for i, line in enumerate(whole[:-1]) if not re.search(r"\d", line) and whole[i + 1] in numbers[:1]]
-    if 2 * len(numbers) > sum(bool(re.search(r"\d", line)) for line in whole[min(headings, default=0) :]):
+    quoted = re.search(rb'"[, ]+[\d"]|\d[, ]+"', sample)  # "12",345 is two cells
+    if not quoted and 2 * len(numbers) > sum(
+        bool(re.search(r"\d", line)) for line in whole[min(headings, default=0) :]
+    ):
         return next((d for d in ", " if _splits_numbers(whole, numbers, d, decimal)), _WHOLE)
     if cut[","] and len({len(row) for row in rows[","]}) == 1 and not any(map(is_amount, rows[","][0])):
         return ","  # a header, and rows as long as it
+
+    if _is_set_wide(rows[_WIDE]):
+        return _WIDE
 
     def merit(delimiter: str) -> tuple[bool, bool, float]:
         """Whether it cuts most rows, whether it lays dates bare, and the share of the text that is understood."""
         cells = [cell for row in rows[delimiter] for cell in row]
         dated = any(is_date(cell) for row in rows[delimiter][-20:] for cell in row)
-        known = sum(len(cell) for cell in cells if is_amount(cell) or is_date(cell)) / max(sum(map(len, cells)), 1)
+        known = sum(len(cell) for cell in cells if _is_value(cell)) / max(sum(map(len, cells)), 1)
         cuts_most = 2 * cut[delimiter] > max(sum(any(map(is_amount, row)) for row in rows[delimiter]), *cut.values())
         return cuts_most, dated, round(known + _COMMA_BONUS * (delimiter == ",") * dated, 1)
 
@@ -118,6 +124,27 @@ def _find_delimiter(data: bytes, decimal: str | None) -> str:
     spaces = [_WIDE] if cut[_WIDE] >= cut[" "] and widths[_WIDE] == 1 < widths[" "] else [_WIDE, " "]  # "burst pipe"
     best = max((",", *spaces), key=merit)
     return best if merit(best)[0] else ","
+
+
+def _is_value(cell: str) -> bool:
+    return is_amount(cell) or is_date(cell)
+
+
+def _is_set_wide(rows: list[list[str]]) -> bool:
+    """Whether wide gaps part a header, and every row below it, into columns that no single space should part again."""
+    rows = [row for row in rows if len(row) > 1]
+    if len(rows) < 2 or any(len(row) != len(rows[0]) for row in rows) or any(map(_is_value, rows[0])):
+        return False
+    if any(re.search(r"^,|,$", cell) for row in rows for cell in row):  # the gaps only pad the commas
+        return False
+
+    def is_joined(cell: str) -> bool:
+        whole = is_date(cell) or (is_amount(cell) and not re.search(r"\d \d", cell))
+        return not whole and any(map(_is_value, re.split("[ ,]", cell)))
+
+    claims = rows[1:]
+    priced = all(any(map(is_amount, row)) for row in claims)
+    return priced and not any(2 * sum(map(is_joined, column)) > len(column) for column in zip(*claims))
 
 
 def _splits_numbers(lines: list[str], numbers: list[str], delimiter: str, decimal: str | None) -> bool:

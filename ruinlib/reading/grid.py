@@ -14,11 +14,12 @@ Characters = NDArray[np.uint8]
 
 EXACT = "\x01"  # marks a number that a spreadsheet stored as a number, whose decimal mark is never in doubt
 SEPARATOR = "\x03"  # between cells; a text file that holds it is refused
+RUN_ON = "\x02"  # all that is left of a line whose text belongs to a quoted cell on the line above
 # Together these keep a text file to seconds and to less than 2 GB.
 MOST_BYTES, MOST_LINES, MOST_CELLS, LONGEST_LINE = 100 * 10**6, 10**7, 5 * 10**7, 10**6
 LONGEST_VALUE, _WIDEST = 80, 96  # bytes: no longer cell is an amount or a date, and no more of a cell is fetched
 _BATCH = 2**18  # rows at a time
-_SPACES = "\t\xa0\u2009\u202f\u3000"
+_SPACES = [space.encode() for space in map(chr, range(0x3001)) if space.isspace() and space not in "\n "]
 
 
 def check_limit(size: int, limit: int, unit: str) -> None:
@@ -41,7 +42,13 @@ class Grid:
         self._last = np.flatnonzero(breaks).astype(np.int32)  # the last cell of each line
         self.sizes = np.diff(self._last, prepend=np.int32(-1))  # the number of cells on each line
         lengths = np.diff(self._ends.take(self._last), prepend=np.int32(-1))
-        self.lines = np.flatnonzero(lengths > self.sizes)  # those that are not empty
+        filled = lengths > self.sizes
+        if RUN_ON.encode() in data:
+            run_on = self._bytes.take(self._ends.take(self._last) - 1) == ord(RUN_ON)
+        else:
+            run_on = np.zeros_like(filled)
+        self._run_on = np.flatnonzero(run_on)
+        self.lines = np.flatnonzero(filled & ~run_on)  # those on which a row begins
 
     def row(self, line: int | np.integer) -> list[str]:
         start, end = self._ends[self._last[line - 1 : line + 1]]
@@ -50,6 +57,11 @@ class Grid:
     def quote(self, line: int) -> str:
         """The start of a line, for a message."""
         return repr(" | ".join(self.row(line)).replace(EXACT, "").strip(" |")[:LONGEST_VALUE])
+
+    def after_gap(self, lines: Integers) -> Flags:
+        """The lines that stand further below the one before than is usual, as they do after an empty line."""
+        steps = np.diff(lines - np.searchsorted(self._run_on, lines) if self._run_on.size else lines)
+        return np.append(False, steps > steps.min(initial=lines[-1]))
 
     def filled(self, lines: Integers, column: int) -> Flags:
         return self._spans(lines, column)[1] > 0
@@ -116,8 +128,9 @@ def squeeze(data: bytes, run: bytes) -> bytes:
 
 
 def _trim(data: bytes) -> bytes:
-    for space in _SPACES[0] if data.isascii() else _SPACES:
-        data = data.replace(space.encode(), b" ")
+    for space in _SPACES:
+        if all(byte in data for byte in space):  # single bytes are the quickest to look for
+            data = data.replace(space, b" ")
     if b" " in data:
         data = squeeze(data, b" ")
         for end in SEPARATOR.encode(), b"\n":

@@ -63,7 +63,7 @@ class Top:
         cells = self._cells(row)
         if row and all(map(names.is_unit, cells)) and len(self._cells(row - 1)) >= len(cells):
             cells = []  # the units of the row above
-        known = sum(names.is_known(text) * (1 + (" " not in text)) for text in cells if not names.is_summary(text))
+        known = sum(map(_weight_as_heading, cells))
         return self.wanted in map(names.fold, cells), len(cells), known, row if known or len(cells) == 1 else -row
 
     def _names_amounts(self, row: int) -> bool:
@@ -97,15 +97,31 @@ class Top:
     def _first_without_header(self) -> int:
         lone = [kind(text) == "text" and not text[0].isdigit() and not any(others) for text, *others in self.texts]
         first = int(np.argmin(lone))
-        for top, *cells in self.texts[first:].T:
+        columns = self.texts[first:].T
+        claim = any(_like_a_claim(top, cells) for top, *cells in columns)
+        for top, *cells in columns:
             named = [bool(_COMMON_HEADING.match(names.words(text))) for text in (top, *cells[:2])]
             fractions = len(cells) > _FEW_ROWS and all(re.search(r"[.,]\d\d?$|\.\d{4}", text) for text in cells)
-            if named == [True, False, False] or (_NUMBER_AS_HEADING.fullmatch(top) and fractions):
+            if named == [True, False, False] or (_NUMBER_AS_HEADING.fullmatch(top) and fractions and not claim):
                 raise ValueError(
                     f"line {self.lines[first]} may be a header with a number in it; rename that heading, or if the "
                     "line is a claim, put a header above it"
                 )
         return first
+
+
+def _like_a_claim(top: str, cells: list[str]) -> bool:
+    """Whether a cell is a date or a code, as "C1" is above "C2", and of one form with the cell below it."""
+    forms = {re.sub(r"\d+", "9", text) for text in (top, *cells[:1])}
+    return kind(top) != "number" and len(forms) == 1 and "9" in forms.pop()
+
+
+def _weight_as_heading(text: str) -> int:
+    """2 for a word that is understood, 1 for a phrase or the name of a list, and 0 for a stamp or anything else."""
+    stamp = names.event(text) == "else" and re.search(r"\d{4}", text)  # as in "Exported 2024-01-05"
+    if stamp or names.is_summary(text) or not names.is_known(text):
+        return 0
+    return 1 if " " in text or names.TITLE.search(names.words(text)) else 2
 
 
 def from_comment(grid: Grid, line: int, width: int) -> list[str]:

@@ -70,18 +70,23 @@ def _telling(cells: str) -> str:
 def find_strays(grid: Grid, lines: Integers, columns: list[Column], summaries: Flags) -> Flags:
     """The rows at either end that break a pattern which all the others keep, as "Reserve" does below "C1" to "C9".
 
-    They have no code or date, and have words in its place, or are blank in two columns or in the only one.
+    They have no code or date, and have words in its place, or are blank in two columns or in the only one. Plain names
+    keep no pattern, so among them only a word of the ledger stands out.
     """
     rows = np.flatnonzero(~summaries)
     rows = np.union1d(rows[: 2 * FOOT], rows[-2 * FOOT :])
     cells = [grid.row(line) for line in lines[rows]]
     worded, coded = np.zeros((2, len(rows)), dtype=bool)
-    blanks = np.zeros(len(rows), dtype=int)
+    booked, blanks = np.zeros(len(rows), dtype=bool), np.zeros(len(rows), dtype=int)
     for column in columns:
         texts = [row[column.position][:LONGEST_VALUE] if column.position < len(row) else "" for row in cells]
         filled = np.array(texts, dtype=object) != ""
         blanks += ~filled & _is_one_run(filled)
         distinct = 2 * len(set(column.values)) > len(column.sample)
+        ledger = np.array([bool(names.LEDGER.fullmatch(names.words(text))) for text in texts], dtype=bool)
+        if ledger.any() and _is_one_run(~ledger):
+            booked |= ledger
+            worded |= ledger & _may_hold_names(column)
         if distinct and names.role(column.name) != "other" and _is_one_run(codes := _codes(texts)):
             only_label = len(columns) == 1 and column.kind != "date" and not names.time_unit(column.name)
             worded |= ~codes & (filled | only_label)
@@ -89,15 +94,27 @@ def find_strays(grid: Grid, lines: Integers, columns: list[Column], summaries: F
         if coded.all():
             break
     strays = np.zeros(len(lines), dtype=bool)
-    strays[rows] = (worded | (blanks > 1)) & ~coded
+    strays[rows] = (worded | (blanks + booked > 1)) & ~coded
     return strays
+
+
+def _may_hold_names(column: Column) -> bool:
+    """Whether the cells may say whose claim it is, rather than which of a few kinds or states it is in."""
+    return names.role(column.name) != "label" and len(set(column.sample)) > FEW + 1
 
 
 def _codes(texts: list[str]) -> Flags:
     """The cells like "C17", "n/a" or a date, and those like "Claim 17" if most have that very form."""
     forms = [re.sub(r"\d+", "9", text) for text in texts]
     usual = {form for form, count in Counter(forms).items() if " " not in form or 2 * count > len(forms)}
-    return np.array([("9" in f and f in usual) or kind(t) in ("missing", *VALUES) for f, t in zip(forms, texts)], bool)
+    # Codes drawn at random, as "K3GH7" is, have one length and many forms, and some have no digit.
+    drawn = 2 * len(set(forms)) > len(forms) and len(set(map(len, texts))) == 1
+
+    def is_code(text: str, form: str) -> bool:
+        awaited = kind(text) == "missing" or text.casefold() == "new"
+        return ("9" in form and form in usual) or kind(text) in VALUES or awaited or (drawn and text.isupper())
+
+    return np.array(list(map(is_code, texts, forms)), dtype=bool)
 
 
 def _is_one_run(flags: Flags) -> bool:

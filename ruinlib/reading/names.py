@@ -18,6 +18,9 @@ COMMENT = re.compile(r"\s*(#+|%+|//)(\s|$)|```|[-=_+:| ]{3,}$")  # or a fence, o
 MISSING = re.compile(
     r"(?i)n[/.]?a\.?|nan|null|none|nil|tb[acd]|unknown|missing|pending|open|inf|#[a-z/0]+[!?]?|[-–?.]+"
 )
+CELL_ERROR = re.compile(r"#N/?[AV]|#[A-Z/0]+[!?]")  # what a spreadsheet shows for a formula that failed
+TITLE = _any_of("*liste? *listing *ubersicht *rapport *report *bericht")
+INDEX = _any_of("index unnamed_0 row_name")  # where pandas and R keep the dates of a time series
 CURRENCY_NAME = _any_of("currency ccy curr valuta wahrung devise moneda")
 _UNIT = _any_of(
     f"[kmt]?{CURRENCY} in en 1 1?000 s [km] m[ni]o? bn thousand million millier tsd year day date text unit "
@@ -32,14 +35,21 @@ _OF_SOMETHING_ELSE = _any_of(
     "effective effet *beginn expir* renewal cover* underwriting uwy? since built construction bau* model vehicle veh "
     "car manufactur* purchase* licen[cs]e hire* join* dev development valuation export* extract* as_at as_of stichtag"
 )
+# In "Vehicle damage date" and "Storm start", the word next to the time says what it is the time of.
+_MISHAP = "(loss|acc|accident|event|incident|claim|damage|theft|storm|flood|fire|injury|disability|sickness|schaden)"
+_TIME_OF_THE_LOSS = _any_of(f"{_MISHAP}_?(date|start|beginn) date_of_(*_)?{_MISHAP}")
+_START = _any_of("(date_)?(start|started|starting|beginn)(_?(date|time|datum|dato))?")
+POLICY = _any_of("polic[ye]* pol idpol contract vertrag* premium *pramie cover* expir* renewal inception sum_insured")
 
 # The labels of rows that are no claims.
 TOTAL = _any_of("(sub)?total[et]? totaal totaux sum *summe summ?a somme gesamt* insgesamt ergebnis i_?alt razem")
 STATISTIC = _any_of(
     "overall average avg mean median count number maximum minimum largest smallest highest lowest std* sd variance "
     "standard_deviation skewness quantile percentile anzahl mittelwert durchschnitt* moyenne nombre promedio "
-    "gemiddeld* a?antal gennemsnit threshold loading retention deductible inflation exposure ibnr schwelle seuil"
+    "gemiddeld* a?antal gennemsnit threshold loading retention deductible inflation exposure ibnr schwelle seuil "
+    "(carried|brought)_forward"
 )
+LEDGER = _any_of("reserve provision outstanding balance ruckstellung saldo")  # or a claim's status
 _PERHAPS_STATISTIC = _any_of("all max min n media limit premium")  # also names of people and of covers
 _FILLER = _any_of(r"grand sub of the per claim loss(es)? amount size value cost paid dev row record \d+")
 
@@ -118,9 +128,11 @@ def subject(name: str) -> str:
 
 
 def event(name: str) -> str:
-    """What a heading would date: the "loss", its "handling", something "else" such as a birth, or ""."""
+    """What a heading dates: the "loss", its "handling", something "else" such as a birth, a bare "start", or ""."""
     text = words(name)
-    if _OF_SOMETHING_ELSE.search(text) and not re.search("(loss|accident|event) (date|start)|date of (loss|acc)", text):
+    if _START.fullmatch(text):
+        return "start"
+    if _OF_SOMETHING_ELSE.search(text) and not _TIME_OF_THE_LOSS.search(text):
         return "else"
     if _OF_ITS_HANDLING.search(text):
         return "handling"
@@ -140,14 +152,14 @@ def role(name: str) -> str:
     found = next((role for role, pattern in _ROLES.items() if pattern.search(head)), "")
     hedged = {
         "amount": _OTHER_MONEY.search(text),
-        "other": re.search(r"(loss(es)?|claims?)( amount)?$", head),  # as in "Excess loss"
+        "other": re.search(r"(loss(es)?|claims?|benefit)( amount)?$", head),  # as in "Excess loss"
         "": not time_unit(name) and (_ROLES["amount"].search(text) or re.search(rf"\b{CURRENCY}\b|[$£€]", fold(name))),
     }
     return "money" if hedged.get(found) else found
 
 
 def is_known(name: str) -> bool:
-    return bool(role(name) or time_unit(name) or event(name) in ("loss", "else"))
+    return bool(role(name) or time_unit(name) or event(name) in ("loss", "else", "start"))
 
 
 def is_unit(text: str) -> bool:

@@ -5,6 +5,7 @@ from functools import reduce
 
 import numpy as np
 
+from ruinlib.reading import names
 from ruinlib.reading.amounts import is_amount, masked_cells
 from ruinlib.reading.grid import Flags, Integers
 from ruinlib.reading.layout import is_comment
@@ -30,8 +31,7 @@ def claim_lines(table: Table, amounts: Column) -> Integers:
     priced = np.ones(len(lines), dtype=bool)
     priced[list(rows)] = [any(map(is_amount, row[position : position + 1])) for row in rows.values()]
     last = np.flatnonzero(priced & ~marked).max(initial=len(lines) * (not priced.any()))
-    steps = np.diff(lines)
-    apart = steps[last : last + 1].sum() > steps.min(initial=lines[-1])  # an empty line follows the last amount
+    apart = grid.after_gap(lines)[last + 1 : last + 2].any()  # an empty line follows the last amount
 
     headers = [grid.row(line) for line in table.header]
     typed = {column.position for column in columns if column.kind in VALUES} - {position}
@@ -57,9 +57,21 @@ def misplaced(table: Table, lines: Integers, amounts: Column) -> dict[str, Flags
     spilt[spilt] = grid.filled(lines[spilt], after)
     for i in np.flatnonzero(spilt)[:_MOST_EXAMINED]:  # a note after the amount does no harm
         spilt[i] = any(map(is_amount, grid.row(lines[i])[after : after + excess[i]]))
-    commented = grid.begin_with(lines, "#") & (amounts.position > 0)
     return {
         "there are more cells than the table has columns (is a delimiter unquoted?)": spilt,
         "a cell is missing, and spaces do not show which": (excess < 0) & (grid.delimiter == " "),
-        "this may be a comment or a claim": commented & (2 * commented.sum() < len(lines)),
+        "this may be a comment or a claim": _commented_out(table, lines) & (amounts.position > 0),
     }
+
+
+def _commented_out(table: Table, lines: Integers) -> Flags:
+    """The few rows that begin with a hash, unless it belongs to the cell, as in "#N/A", or in "#2" among words."""
+    hashed = table.grid.begin_with(lines, "#")
+    if 2 * hashed.sum() >= len(lines):  # claims may be numbered so
+        return np.zeros_like(hashed)
+    firsts = [text for text in table.columns[0].sample if not text.startswith("#")]
+    worded = 2 * sum(text[:1].isdigit() for text in firsts) < len(firsts)
+    for i in np.flatnonzero(hashed)[:_MOST_EXAMINED]:
+        cell = table.grid.row(lines[i])[0]
+        hashed[i] = not (names.CELL_ERROR.fullmatch(cell) or (worded and re.match(r"#\d+( |$)", cell)))
+    return hashed

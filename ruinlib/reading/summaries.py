@@ -22,7 +22,7 @@ def find_summaries(grid: Grid, lines: Integers, columns: list[Column], amounts: 
         np.nan_to_num(amounts).clip(-1e100, 1e100),
     )  # squares stay finite
     anonymous = ~labels.identified
-    unlike, apart = labels.unlike & anonymous, _after_gap(lines) & anonymous
+    unlike, apart = labels.unlike & anonymous, _set_apart(grid.after_gap(lines)) & anonymous
     marine = labels.average & ~unlike & (labels.ordinary | (labels.average.sum() > 1))
     summary = labels.summary & anonymous & ~marine
 
@@ -33,7 +33,9 @@ def find_summaries(grid: Grid, lines: Integers, columns: list[Column], amounts: 
     marked = labels.mentions_statistic & (anonymous | labels.unlike)
     means = _group_means(values, marked, found) | _group_means(values[::-1], marked[::-1], found[::-1])[::-1]
     found |= means
-    start, footer = _footer(values, found, found | summary, labels.perhaps & anonymous, unlike, apart)
+    # A "Total loss" that is no larger than some claim is a write-off, even if it equals the least or the greatest.
+    written_off = labels.mentions_total & (values <= values[~found & ~labels.perhaps].max(initial=0))
+    start, footer = _footer(values, found, found | summary, labels.perhaps & anonymous & ~written_off, unlike, apart)
     found[start:] |= footer
     found[0] |= _is_sum(values[0], values[1:][~found[1:]])
 
@@ -54,11 +56,10 @@ def find_summaries(grid: Grid, lines: Integers, columns: list[Column], amounts: 
     return found & ~unproven, (doubtful & ~found) | unproven
 
 
-def _after_gap(lines: Integers) -> Flags:
+def _set_apart(after_gap: Flags) -> Flags:
     """The last few rows, if empty lines set them apart and the file is not spaced so throughout."""
-    steps, apart = np.diff(lines), np.zeros(len(lines), dtype=bool)
-    gaps = np.flatnonzero(steps > steps.min(initial=lines[-1])) + 1
-    if 0 < len(gaps) <= FEW and gaps[-1] >= len(lines) - FOOT:
+    gaps, apart = np.flatnonzero(after_gap), np.zeros_like(after_gap)
+    if 0 < len(gaps) <= FEW and gaps[-1] >= len(apart) - FOOT:
         apart[gaps[-1] :] = True
     return apart
 

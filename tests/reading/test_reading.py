@@ -131,6 +131,22 @@ def test_an_ambiguity_names_the_argument_that_settles_it(read, text, message, op
     assert read(text, **option).amounts.tolist() == amounts
 
 
+@pytest.mark.parametrize(
+    ("text", "amounts"),
+    [
+        ("Name,data\nKim,15\nLee,26\nNg,3\n", [15, 26, 3]),
+        ("Cause,Amount\nfire,2.5\nglass,0.2\nhail,1.9\ntheft,7.1\ntotal loss,0.2\n", [2.5, 0.2, 1.9, 7.1, 0.2]),
+        ("".join(f"2020-01-15,{x}\n" for x in [2000, 1.5, 7.5, 3.5, 9.5, 4.5]), [2000, 1.5, 7.5, 3.5, 9.5, 4.5]),
+        ("".join(f"C{x:.0f},{x}\n" for x in [0, 1.5, 7.5, 3.5, 9.5, 4.5]), [0, 1.5, 7.5, 3.5, 9.5, 4.5]),
+        ("Date;Amount\nfebruar 2020;5\nmarts 2020;42\n", [5, 42]),
+        ('"loss","year"\n"490",1980\n"503",1981\n', [490, 503]),
+    ],
+    ids=["data", "a write-off", "a first amount like a year", "a first amount of nil", "Danish months", "some quoted"],
+)
+def test_what_only_looks_doubtful(read, text, amounts):
+    assert read(text, decimal="," if '"' in text else None).amounts.tolist() == amounts
+
+
 def test_what_settles_itself(read):
     assert read("loss\n1.250\n0.125\n").amounts.tolist() == [1.25, 0.125]
     assert read("loss\n10.250\n1.000.000\n").amounts.tolist() == [10250, 1e6]
