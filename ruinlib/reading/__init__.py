@@ -38,12 +38,14 @@ def read_claims(
 
     **Columns.** The amounts are the one column headed as such ("Loss", "Paid", "Betrag"), or else the only numbers
     that are not headed as something else. The dates are those of the loss, or else the finest there are; never those
-    of a birth or a policy. A bare number is a date only under a heading that says so, or as ``20200115``.
+    of a birth or a policy. A bare "Start date" is taken only if no other heading speaks of a policy. A bare number is
+    a date only under a heading that says so, or as ``20200115``.
 
     **Refusals.** Where the file could mean two things, `ValueError` names the argument that settles it. Negative,
     empty and non-numeric amounts, mixed currencies, unreadable dates, and rows of totals or statistics raise
     `ValueError` with their line numbers, as does a first or last row with words where every other has a claim number.
-    So does a table that is headed or shaped like a frequency table, until `counts` is given. Zero is a valid amount.
+    Among plain names, such a row is noticed only by its amount or by a word like "Reserve". A table that is headed or
+    shaped like a frequency table is refused until `counts` is given. Zero is a valid amount.
 
     **Limits.** 100 MB (for a workbook, once unpacked), 10 million lines, 50 million cells (20 million in a workbook),
     16,384 columns, and 1 MB in a line.
@@ -84,7 +86,7 @@ def read_claims(
     ([1250.5, 310.0], '2021-01-01', 'year', 3.0)
     """
     try:
-        from ruinlib.reading import account, columns, files, layout
+        from ruinlib.reading import columns, files, layout
         from ruinlib.reading.records import Records
     except ModuleNotFoundError as error:
         raise ModuleNotFoundError(f"read_claims needs {error.name}; install ruinlib with its files extra") from error
@@ -117,6 +119,5 @@ def read_claims(
         records.check()
     except ValueError as error:
         raise ValueError(f"{path.name}: {error}") from None
-    roles = {"amounts": [sizes], "dates": list(when.values())} | ({"counts": weights} if weights else {})
-    notes = tuple(account.account(source, table, roles, records.lines))
+    notes = tuple(records.account(source))
     return Claims(amounts.repeat(repeats), None if days is None else days.repeat(repeats), period, notes)

@@ -47,8 +47,9 @@ def choose_amounts(table: Table, taken: list[Column]) -> Column:
     if not found:  # "data" is also a date in Italian, and "obs" a row's number in SAS
         found = [c for c in numeric if c.name.lower() in ("data", "obs") and not _period(c) and not _counts_rows(c)]
     if found[1:]:  # numbers beside the table, or without a heading among headings, or that count the rows
-        own = table.beside(next((column for column in found if column.block == table.main_block), found[0]))
-        found = [column for column in found if column in own or column in headed]
+        main = next((column for column in found if column.block == table.main_block), found[0])
+        own = [main, *table.beside(main), *headed]
+        found = [column for column in found if column in own]
         found = [c for c in found if c.name] or [c for c in found if not _counts_rows(c)] or found
     rivals = [c for c in found if _role(c) in ("amount", "money") and not (c.name.lower() == "claim" and _is_serial(c))]
     if len(rivals) == 1 and rivals[0] in headed:
@@ -66,16 +67,10 @@ def choose_amounts(table: Table, taken: list[Column]) -> Column:
 
 def check_for_counts(table: Table, amounts: Column) -> None:
     """Refuse a table in which a row may stand for several claims."""
-    others = [column for column in table.beside(amounts) if column is not amounts and column.kind != "empty"]
+    others = [column for column in table.beside(amounts) if column.kind != "empty"]
     bare = len(others) <= _MOST_TALLIES and not any(column.kind == "date" or _period(column) for column in others)
-    for column in (column for column in others if column.kind == "number"):
-        name = names.words(column.name)
-        plainly = names.role(column.name) == "count" and name not in ("number", "n")
-        perhaps = name in ("number", "n", "claims", "losses") and not _is_serial(column)
-        perhaps = perhaps and not (name == "number" and _numbers_claims(column, amounts))
-        unknown = name == "obs" or (not names.role(column.name) and names.time_unit(column.name) in ("", "time"))
-        weighs = set(column.whole_numbers) - {1} or name.startswith("prob")
-        if weighs and (plainly or perhaps or (unknown and bare and _tallies(column, amounts))):
+    for column in others:
+        if column.kind == "number" and _may_count_claims(column, amounts, bare):
             raise ValueError(
                 f"{column} may count claims. If each row stands for that many claims of the size in {amounts}, pass "
                 f"counts={column.name or column.position!r}. Set counts to False only if each row is one claim"
@@ -84,7 +79,7 @@ def check_for_counts(table: Table, amounts: Column) -> None:
 
 def choose_dates(table: Table, amounts: Column) -> Parts:
     """The dates of the loss, or else the finest dates that are not of something else, or none."""
-    columns = [column for column in table.beside(amounts) if column is not amounts and _may_date_claims(column)]
+    columns = list(filter(_may_date_claims, table.beside(amounts)))
     # A bare "Start date" is the claim's own, unless the table also speaks of policies.
     starts = [column for column in columns if names.event(column.name) == "start"]
     if any(names.POLICY.search(names.words(column.name)) for column in table.columns):
@@ -117,6 +112,17 @@ def choose_dates(table: Table, amounts: Column) -> Parts:
     if rivals[1:]:
         raise ValueError(f"several columns hold dates, {listed(rivals)}; choose one with dates=, or pass dates=False")
     return found[best]
+
+
+def _may_count_claims(column: Column, amounts: Column, bare: bool) -> bool:
+    """Whether the heading says so, or else the shape of a table that is `bare` of dates and of other detail."""
+    name, role = names.words(column.name), names.role(column.name)
+    if set(column.whole_numbers) <= {1} and not name.startswith("prob"):
+        return False
+    if name in ("number", "n", "claims", "losses"):  # each may also number the claims
+        return not _is_serial(column) and not (name == "number" and _numbers_claims(column, amounts))
+    unknown = name == "obs" or (not role and names.time_unit(column.name) in ("", "time"))
+    return role == "count" or (unknown and bare and _tallies(column, amounts))
 
 
 def _tallies(column: Column, amounts: Column) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ruinlib.reading.amounts import is_amount
 from ruinlib.reading.dates import is_date
-from ruinlib.reading.grid import RUN_ON, SEPARATOR, Grid, squeeze
+from ruinlib.reading.grid import RUN_ON, SEPARATOR, Flags, Grid, squeeze
 from ruinlib.reading.names import COMMENT
 
 _WIDE, _WHOLE = "  ", SEPARATOR  # columns set apart by two spaces or more; no delimiter at all
@@ -50,17 +50,23 @@ def _plainly_unquoted(data: bytes, delimiter: str) -> bytes | None:
     """A quick way for files in which each pair of quotation marks holds one whole cell on one line, or else None."""
     codes = np.frombuffer(bytearray(b"\n" + data + b"\n"), np.uint8)
     marks, ends, delimiters = (codes == ord(character) for character in ('"', "\n", delimiter))
-    inside = np.logical_xor.accumulate(marks)
+    inside = _odd_so_far(marks)
     edges = ends | delimiters
     at_edge = (inside[1:-1] & edges[:-2]) | (~inside[1:-1] & edges[2:])
-    if (
-        (marks[1:-1] > at_edge).any()
-        or (ends & inside).any()
-        or (ends[:-3] & marks[1:-2] & marks[2:-1] & ends[3:]).any()
-    ):
+    lone_pairs = ends[:-3] & marks[1:-2] & marks[2:-1] & ends[3:]  # "" is a missing value, and no empty line
+    if (marks[1:-1] > at_edge).any() or (ends & inside).any() or lone_pairs.any():
         return None
     codes[delimiters > inside] = ord(SEPARATOR)
     return codes[1:-1].tobytes().translate(None, b'"')
+
+
+def _odd_so_far(flags: Flags) -> Flags:
+    """The running parity. NumPy accumulates one element at a time, so eight flags are packed into each."""
+    bits = np.packbits(flags)
+    for shift in 1, 2, 4:  # the running parity within each byte, whose last bit is then that of the whole byte
+        bits ^= bits >> shift
+    bits[1:] ^= 255 * np.bitwise_xor.accumulate(bits[:-1] & 1)
+    return np.unpackbits(bits, count=len(flags)).view(bool)
 
 
 def _unquoted(data: bytes, delimiter: str, strict: bool) -> Iterator[bytes]:

@@ -19,7 +19,7 @@ RUN_ON = "\x02"  # all that is left of a line whose text belongs to a quoted cel
 MOST_BYTES, MOST_LINES, MOST_CELLS, LONGEST_LINE = 100 * 10**6, 10**7, 5 * 10**7, 10**6
 LONGEST_VALUE, _WIDEST = 80, 96  # bytes: no longer cell is an amount or a date, and no more of a cell is fetched
 _BATCH = 2**18  # rows at a time
-_SPACES = [space.encode() for space in map(chr, range(0x3001)) if space.isspace() and space not in "\n "]
+_SPACES = "\t\v\x1f\x85\xa0\u2028\u202f\u3000" + "".join(map(chr, range(0x2000, 0x200B)))
 
 
 def check_limit(size: int, limit: int, unit: str) -> None:
@@ -43,12 +43,10 @@ class Grid:
         self.sizes = np.diff(self._last, prepend=np.int32(-1))  # the number of cells on each line
         lengths = np.diff(self._ends.take(self._last), prepend=np.int32(-1))
         filled = lengths > self.sizes
-        if RUN_ON.encode() in data:
-            run_on = self._bytes.take(self._ends.take(self._last) - 1) == ord(RUN_ON)
-        else:
-            run_on = np.zeros_like(filled)
-        self._run_on = np.flatnonzero(run_on)
-        self.lines = np.flatnonzero(filled & ~run_on)  # those on which a row begins
+        self._run_on = np.flatnonzero(lengths == 1 + len(RUN_ON))
+        self._run_on = self._run_on[self.begin_with(self._run_on, RUN_ON)]
+        filled[self._run_on] = False
+        self.lines = np.flatnonzero(filled)  # those on which a row begins
 
     def row(self, line: int | np.integer) -> list[str]:
         start, end = self._ends[self._last[line - 1 : line + 1]]
@@ -99,6 +97,10 @@ class Grid:
         return starts, (self._ends[cells] - starts) * present
 
 
+def cell(row: list[str], column: int) -> str:
+    return row[column] if column < len(row) else ""
+
+
 def factorize(batches: Iterable[Characters], simplify: Callable[[str], str] = str) -> tuple[Integers, list[str]]:
     """Which of the distinct cells of a column each row has, and those cells. `simplify` works on lines of them."""
     index: dict[str, int] = defaultdict(itertools.count().__next__)
@@ -128,9 +130,10 @@ def squeeze(data: bytes, run: bytes) -> bytes:
 
 
 def _trim(data: bytes) -> bytes:
+    plain = data.isascii()
     for space in _SPACES:
-        if all(byte in data for byte in space):  # single bytes are the quickest to look for
-            data = data.replace(space, b" ")
+        if space.isascii() or (not plain and space.encode()[-1] in data):  # one byte is the quickest to look for
+            data = data.replace(space.encode(), b" ")
     if b" " in data:
         data = squeeze(data, b" ")
         for end in SEPARATOR.encode(), b"\n":

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ruinlib.reading import names
 from ruinlib.reading.amounts import is_amount
 from ruinlib.reading.grid import EXACT, Flags, Grid, Integers
-from ruinlib.reading.table import kind
+from ruinlib.reading.table import form, kind
 
 _COMMON_HEADING = re.compile(r"(name|id|date|year|claims?|amount|loss(es)?|policy|description)\b")
 _NUMBER_AS_HEADING = re.compile(rf"{EXACT}?(0|(19|20)\d\d)")  # what pandas calls a column without a name, or a year
@@ -25,7 +25,7 @@ class Top:
     core: Flags  # the columns of numbers and dates by which a claim is known
     fits: Flags  # for each row and core column, whether the cell is of the column's kind
     wanted: str  # the heading that the user asked for
-    from_r: bool  # whether quoted cells stand between spaces, as write.table leaves them
+    row_names: bool  # whether the first cell of each claim may be R's name for the row
 
     def split(self) -> tuple[list[int], int]:
         """The lines of the header, and the first line of the body."""
@@ -55,8 +55,8 @@ class Top:
     def _is_title(self, row: int) -> bool:
         """Whether the row is a lone text over several columns, other than one amount beside R's row names."""
         text, *others = self.texts[row]
-        numbered = len(others) == 1 and (self.from_r or self.texts[row + 1, 0] == "1") and " " not in text
-        return bool(others) and not any(others) and not numbered and (self.core.sum() > 1 or not self.core[0])
+        numbered = len(others) == 1 and self.row_names and " " not in text
+        return not any(others) and not numbered and (self.core.sum() > 1 or not self.core[0])
 
     def _merit(self, row: int) -> tuple[bool, int, int, int]:
         """Between rows that are not understood, the earlier is safer: the other is then reported."""
@@ -97,9 +97,10 @@ class Top:
     def _first_without_header(self) -> int:
         lone = [kind(text) == "text" and not text[0].isdigit() and not any(others) for text, *others in self.texts]
         first = int(np.argmin(lone))
-        columns = self.texts[first:].T
-        claim = any(_like_a_claim(top, cells) for top, *cells in columns)
-        for top, *cells in columns:
+        # A date or a code that matches the one below, as "C1" does "C2", shows the row to be a claim.
+        pairs = zip(self.texts[first], self.texts[min(first + 1, len(self.texts) - 1)])
+        claim = any(kind(top) != "number" and "9" in form(top) and form(top) == form(below) for top, below in pairs)
+        for top, *cells in self.texts[first:].T:
             named = [bool(_COMMON_HEADING.match(names.words(text))) for text in (top, *cells[:2])]
             fractions = len(cells) > _FEW_ROWS and all(re.search(r"[.,]\d\d?$|\.\d{4}", text) for text in cells)
             if named == [True, False, False] or (_NUMBER_AS_HEADING.fullmatch(top) and fractions and not claim):
@@ -108,12 +109,6 @@ class Top:
                     "line is a claim, put a header above it"
                 )
         return first
-
-
-def _like_a_claim(top: str, cells: list[str]) -> bool:
-    """Whether a cell is a date or a code, as "C1" is above "C2", and of one form with the cell below it."""
-    forms = {re.sub(r"\d+", "9", text) for text in (top, *cells[:1])}
-    return kind(top) != "number" and len(forms) == 1 and "9" in forms.pop()
 
 
 def _weight_as_heading(text: str) -> int:
@@ -132,9 +127,9 @@ def from_comment(grid: Grid, line: int, width: int) -> list[str]:
     return row if plain and any(names.role(c.lstrip("#%/ ")) or names.time_unit(c) for c in row) else []
 
 
-def aligned(grid: Grid, row: list[str], claims: list[list[str]], width: int) -> list[str]:
+def aligned(grid: Grid, row: list[str], width: int, row_names: bool) -> list[str]:
     """A row of the header with each name above its own column, or with no names if that cannot be told."""
-    if len(row) == width - 1 and grid.delimiter and _have_row_names(grid, claims):
+    if len(row) == width - 1 and row_names:
         return ["row names", *row]
     if grid.delimiter != " " or len(row) == width:
         return row
@@ -142,10 +137,10 @@ def aligned(grid: Grid, row: list[str], claims: list[list[str]], width: int) -> 
     return joined if len(joined) == width else [""] * width
 
 
-def _have_row_names(grid: Grid, claims: list[list[str]]) -> bool:
-    """Whether the extra cell in each row is R's name for it, rather than a piece of an amount."""
+def have_row_names(grid: Grid, claims: list[list[str]]) -> bool:
+    """Whether an extra cell in each row would be R's name for it, rather than a piece of an amount."""
     firsts = [row[0] for row in claims]
-    if len(set(firsts)) < len(firsts) or not all(row[-1] for row in claims):
+    if not grid.delimiter or len(set(firsts)) < len(firsts) or not all(row[-1] for row in claims):
         return False
     if grid.quoted:
         return grid.delimiter != "," or all(map(str.isdigit, firsts))

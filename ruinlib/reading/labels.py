@@ -1,6 +1,5 @@
 """What the cells beside an amount say of its row, whatever the amount is."""
 
-import re
 from collections import Counter
 from typing import NamedTuple
 
@@ -8,8 +7,8 @@ import numpy as np
 
 from ruinlib.reading import names
 from ruinlib.reading.amounts import masked_cells
-from ruinlib.reading.grid import LONGEST_VALUE, Flags, Grid, Integers
-from ruinlib.reading.table import VALUES, Column, kind
+from ruinlib.reading.grid import LONGEST_VALUE, Flags, Grid, Integers, cell
+from ruinlib.reading.table import VALUES, Column, form, kind
 
 FOOT = 15  # the rows at the end that may be a footer
 FEW = 3  # a label on more rows than this is a kind of claim; fewer claims than this have no statistics
@@ -76,17 +75,18 @@ def find_strays(grid: Grid, lines: Integers, columns: list[Column], summaries: F
     rows = np.flatnonzero(~summaries)
     rows = np.union1d(rows[: 2 * FOOT], rows[-2 * FOOT :])
     cells = [grid.row(line) for line in lines[rows]]
-    worded, coded = np.zeros((2, len(rows)), dtype=bool)
-    booked, blanks = np.zeros(len(rows), dtype=bool), np.zeros(len(rows), dtype=int)
+    worded, coded, booked = np.zeros((3, len(rows)), dtype=bool)
+    blanks = np.zeros(len(rows), dtype=int)
     for column in columns:
-        texts = [row[column.position][:LONGEST_VALUE] if column.position < len(row) else "" for row in cells]
+        texts = [cell(row, column.position)[:LONGEST_VALUE] for row in cells]
         filled = np.array(texts, dtype=object) != ""
         blanks += ~filled & _is_one_run(filled)
         distinct = 2 * len(set(column.values)) > len(column.sample)
         ledger = np.array([bool(names.LEDGER.fullmatch(names.words(text))) for text in texts], dtype=bool)
-        if ledger.any() and _is_one_run(~ledger):
+        if _is_one_run(~ledger):
             booked |= ledger
-            worded |= ledger & _may_hold_names(column)
+            if names.role(column.name) != "label" and len(set(column.sample)) > FEW + 1:  # names, not a few states
+                worded |= ledger
         if distinct and names.role(column.name) != "other" and _is_one_run(codes := _codes(texts)):
             only_label = len(columns) == 1 and column.kind != "date" and not names.time_unit(column.name)
             worded |= ~codes & (filled | only_label)
@@ -98,23 +98,17 @@ def find_strays(grid: Grid, lines: Integers, columns: list[Column], summaries: F
     return strays
 
 
-def _may_hold_names(column: Column) -> bool:
-    """Whether the cells may say whose claim it is, rather than which of a few kinds or states it is in."""
-    return names.role(column.name) != "label" and len(set(column.sample)) > FEW + 1
-
-
 def _codes(texts: list[str]) -> Flags:
     """The cells like "C17", "n/a" or a date, and those like "Claim 17" if most have that very form."""
-    forms = [re.sub(r"\d+", "9", text) for text in texts]
-    usual = {form for form, count in Counter(forms).items() if " " not in form or 2 * count > len(forms)}
+    forms = Counter(map(form, texts))
     # Codes drawn at random, as "K3GH7" is, have one length and many forms, and some have no digit.
-    drawn = 2 * len(set(forms)) > len(forms) and len(set(map(len, texts))) == 1
+    drawn = 2 * len(forms) > len(texts) and len(set(map(len, texts))) == 1
 
-    def is_code(text: str, form: str) -> bool:
-        awaited = kind(text) == "missing" or text.casefold() == "new"
-        return ("9" in form and form in usual) or kind(text) in VALUES or awaited or (drawn and text.isupper())
+    def is_code(text: str) -> bool:
+        numbered = "9" in form(text) and (" " not in text or 2 * forms[form(text)] > len(texts))
+        return numbered or kind(text) in ("missing", *VALUES) or text.lower() == "new" or (drawn and text.isupper())
 
-    return np.array(list(map(is_code, texts, forms)), dtype=bool)
+    return np.array(list(map(is_code, texts)), dtype=bool)
 
 
 def _is_one_run(flags: Flags) -> bool:

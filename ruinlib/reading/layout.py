@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ruinlib.reading import names
-from ruinlib.reading.grid import EXACT, Grid, Integers, check_limit
-from ruinlib.reading.header import Top, aligned, from_comment
+from ruinlib.reading.grid import EXACT, Grid, Integers, cell, check_limit
+from ruinlib.reading.header import Top, aligned, from_comment, have_row_names
 from ruinlib.reading.table import VALUES, Column, Table, kind, usual_kind
 
 _TOP, _SPREAD = 200, 200  # the rows examined: the first ones, and others from all over the file
@@ -20,7 +20,7 @@ def find_table(grid: Grid, lines: Integers, wanted: str | int | None) -> Table:
     check_limit(int(grid.sizes[lines].max()), _MOST_COLUMNS, "columns")
     sampled, rows = _sample(grid, lines)
     positions = sorted({0} | {i for row in rows for i, text in enumerate(row) if text})
-    texts = np.array([[_cell(row, i) for i in positions] for row in rows], dtype=object)
+    texts = np.array([[cell(row, i) for i in positions] for row in rows], dtype=object)
     kinds = np.frompyfunc(kind, 1, 1)(texts)
     if not (kinds == "number").any():
         raise ValueError("no amounts were found; if it has some, pass delimiter= or encoding=")
@@ -37,27 +37,21 @@ def find_table(grid: Grid, lines: Integers, wanted: str | int | None) -> Table:
     claims = [row for row, fit in zip(rows, fits) if fit.all() and len(row) == width]
 
     top = np.flatnonzero((texts[:, main] != "").any(axis=1))[:_TOP]
-    from_r = grid.quoted and grid.delimiter == " "
-    header, start = Top(sampled[top], texts[top][:, main], core[main], fits[top], names.fold(wanted), from_r).split()
-    headings = [aligned(grid, grid.row(line), claims, width) for line in header]
+    row_names = have_row_names(grid, claims)
+    header, start = Top(sampled[top], texts[top][:, main], core[main], fits[top], names.fold(wanted), row_names).split()
+    headings = [aligned(grid, grid.row(line), width, row_names) for line in header]
     above = int(lines[lines < start].max(initial=0))
     if not header and above and above not in sampled and (heading := from_comment(grid, above, width)):
         header, headings = [above], [heading]
+    headings = [[text.lstrip(EXACT + "#% ") or text for text in row] for row in headings]
     if header and grid.delimiter != " ":  # a delimiter at the end of every row does not make them too long
         width = max(*map(len, headings), 0 if any(row[-1] for row in claims) else width)
 
-    def name(row: list[str], position: int) -> str:
-        return _cell(row, position).lstrip(EXACT + "#% ") or _cell(row, position)
-
     columns = [
-        Column(position, tuple(name(row, position) for row in headings), cells.tolist(), int(block))
+        Column(position, tuple(cell(row, position) for row in headings), cells.tolist(), int(block))
         for position, cells, block in zip(positions, texts[sampled >= start].T, blocks)
     ]
     return Table(grid, lines[lines >= start], header, columns, width, int(blocks[main][0]))
-
-
-def _cell(row: list[str], position: int) -> str:
-    return row[position] if position < len(row) else ""
 
 
 def _sample(grid: Grid, lines: Integers) -> tuple[Integers, list[list[str]]]:

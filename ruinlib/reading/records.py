@@ -1,6 +1,7 @@
 """Reading the chosen columns, and accounting for every row that is not a claim."""
 
 import re
+from collections.abc import Iterator
 from functools import reduce
 
 import numpy as np
@@ -14,7 +15,7 @@ from ruinlib.reading.rows import claim_lines, misplaced
 from ruinlib.reading.summaries import find_summaries
 from ruinlib.reading.table import Column, Table, kind
 
-_SHOWN, _LISTED = 8, 200  # the faults that a message quotes, and the line numbers that it gives
+_SHOWN, _LISTED = 8, 200  # the lines that a message quotes, and the line numbers that it gives
 _SUMMARY = "check_totals takes this for a totals row, a statistic or a parameter"
 _MAYBE_SUMMARY = "check_totals cannot tell whether this is a claim, a totals row or some other figure"
 _BAD_DATE = "the date cannot be read"
@@ -25,7 +26,8 @@ class Records:
 
     def __init__(self, table: Table, amounts: Column) -> None:
         self._table, self._grid, self._column = table, table.grid, amounts
-        self._columns = [column for column in table.beside(amounts) if column is not amounts]
+        self._columns = table.beside(amounts)
+        self._read = {"amounts": [amounts], "dates": []}
         self._faults: dict[str, Flags] = {}
         self.lines = claim_lines(table, amounts)
 
@@ -42,6 +44,7 @@ class Records:
         return values
 
     def dates(self, parts: dict[str, Column], dayfirst: bool | None) -> tuple[Days, str]:
+        self._read["dates"] = list(parts.values())
         if len(parts) > 1:
             days, period = join_dates(self._grid, self.lines, {unit: part.position for unit, part in parts.items()})
         else:
@@ -52,6 +55,7 @@ class Records:
         return days, coarsest_period(days) if period == "day" else period
 
     def counts(self, column: Column, decimal: str | None) -> Integers:
+        self._read["counts"] = [column]
         values, _ = parse_amounts(self._grid, self.lines, column.position, decimal)
         whole = (values >= 0) & (values <= MOST_LINES) & (values == np.round(values))
         self._faults[f"the count is not a whole number from 0 to {MOST_LINES:,}"] = ~whole
@@ -67,6 +71,22 @@ class Records:
             more = [f"  and {bad.size - _SHOWN:,} more"] * (bad.size > _SHOWN)
             heading = f"{bad.size:,} of {len(self.lines):,} rows cannot be read as claims from {self._column}."
             raise ValueError("\n".join([heading, *shown, *more, *self._remedies(bad)]))
+
+    def account(self, source: str) -> Iterator[str]:
+        """What was read as what, and what was passed over, in words."""
+        yield f"read from: {source}, {len(self.lines):,} rows on lines {self.lines[0]} to {self.lines[-1]}"
+        for role, columns in self._read.items():
+            yield f"{role}: {', '.join(map(str, columns)) or 'none'}"
+        used = [column for columns in self._read.values() for column in columns]
+        if unused := [str(column) for column in self._table.columns if column not in used and any(column.sample)]:
+            yield f"columns not read: {', '.join(unused)}"
+        read = np.zeros(len(self._grid.sizes), dtype=bool)
+        read[self.lines] = read[self._table.header] = True
+        passed = self._grid.lines[~read[self._grid.lines]]
+        for line in passed[:_SHOWN]:
+            yield f"passed over line {line}: {self._grid.quote(line)}"
+        if len(passed) > _SHOWN:
+            yield f"and {len(passed) - _SHOWN:,} more lines"
 
     def _remedies(self, bad: Integers) -> list[str]:
         """Advice that neither loses a claim nor makes one of something else."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from ruinlib.reading import names
 from ruinlib.reading.amounts import is_amount, masked_cells
-from ruinlib.reading.grid import Flags, Integers
+from ruinlib.reading.grid import Flags, Integers, cell
 from ruinlib.reading.layout import is_comment
 from ruinlib.reading.table import VALUES, Column, Table, kind
 
@@ -19,7 +19,7 @@ _FOOTNOTE = re.compile(r"(?i)[*(]|[^\d:]+:|(source|notes?|end|generated|printed|
 def claim_lines(table: Table, amounts: Column) -> Integers:
     """The lines of the table without comments, rules, notes and repeated headers, none of which has an amount."""
     grid, position, columns = table.grid, amounts.position, table.beside(amounts)
-    lines = table.lines[reduce(np.logical_or, (grid.filled(table.lines, column.position) for column in columns))]
+    lines = table.lines[reduce(np.logical_or, (grid.filled(table.lines, c.position) for c in (amounts, *columns)))]
     marked = grid.begin_with(lines, "#%/`")
     marked &= not marked.all()  # claims may be numbered "# 1"
     odd = marked | ~grid.figures(lines, position)
@@ -29,15 +29,15 @@ def claim_lines(table: Table, amounts: Column) -> Integers:
     odd[-_FOOT:] = True
     rows = {i: grid.row(lines[i]) for i in np.flatnonzero(odd)[-_MOST_EXAMINED:]}
     priced = np.ones(len(lines), dtype=bool)
-    priced[list(rows)] = [any(map(is_amount, row[position : position + 1])) for row in rows.values()]
+    priced[list(rows)] = [is_amount(cell(row, position)) for row in rows.values()]
     last = np.flatnonzero(priced & ~marked).max(initial=len(lines) * (not priced.any()))
     apart = grid.after_gap(lines)[last + 1 : last + 2].any()  # an empty line follows the last amount
 
     headers = [grid.row(line) for line in table.header]
-    typed = {column.position for column in columns if column.kind in VALUES} - {position}
+    typed = {column.position for column in columns if column.kind in VALUES}
     keep = np.ones(len(lines), dtype=bool)
     for i, row in rows.items():
-        filled, text = {j for j, cell in enumerate(row) if cell}, " ".join(row).strip()
+        filled, text = {j for j, entry in enumerate(row) if entry}, " ".join(row).strip()
         if row in headers or (is_comment(grid, row) and (marked[i] or not priced[i])):
             keep[i] = False
         elif not priced[i] and kind(text) == "text" and (len(filled) == 1 or grid.delimiter == " " or marked[i]):
@@ -72,6 +72,6 @@ def _commented_out(table: Table, lines: Integers) -> Flags:
     firsts = [text for text in table.columns[0].sample if not text.startswith("#")]
     worded = 2 * sum(text[:1].isdigit() for text in firsts) < len(firsts)
     for i in np.flatnonzero(hashed)[:_MOST_EXAMINED]:
-        cell = table.grid.row(lines[i])[0]
-        hashed[i] = not (names.CELL_ERROR.fullmatch(cell) or (worded and re.match(r"#\d+( |$)", cell)))
+        first = table.grid.row(lines[i])[0]
+        hashed[i] = not (names.CELL_ERROR.fullmatch(first) or (worded and re.match(r"#\d+( |$)", first)))
     return hashed

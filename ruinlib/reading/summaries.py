@@ -17,43 +17,42 @@ _ROUNDED_STATISTIC, _ROUNDED_SUM, _UNMISTAKABLE = 5e-3, 5e-4, 2e-5
 
 def find_summaries(grid: Grid, lines: Integers, columns: list[Column], amounts: Floats) -> tuple[Flags, Flags]:
     """The rows that are plainly summaries, and those that may be."""
-    labels, values = (
-        read_labels(grid, lines, columns),
-        np.nan_to_num(amounts).clip(-1e100, 1e100),
-    )  # squares stay finite
+    labels = read_labels(grid, lines, columns)
+    values = np.nan_to_num(amounts).clip(-1e100, 1e100)  # squares stay finite
     anonymous = ~labels.identified
     unlike, apart = labels.unlike & anonymous, _set_apart(grid.after_gap(lines)) & anonymous
     marine = labels.average & ~unlike & (labels.ordinary | (labels.average.sum() > 1))
-    summary = labels.summary & anonymous & ~marine
+    summary, perhaps = labels.summary & anonymous & ~marine, labels.perhaps & anonymous
 
+    # Two signs: a label, and a place at the top or among rows of another pattern.
     found = labels.total | (summary & unlike)
     found[:FOOT] |= np.logical_and.accumulate(summary[:FOOT])
+    # A mark, and the sum or the mean of a group.
     found |= _subtotals(values, labels.mentions_total, _ROUNDED_SUM, least=1)
     found |= _subtotals(values, found | labels.unlike, _UNMISTAKABLE**2, least=2)
-    marked = labels.mentions_statistic & (anonymous | labels.unlike)
-    means = _group_means(values, marked, found) | _group_means(values[::-1], marked[::-1], found[::-1])[::-1]
+    means = _group_means(values, labels.mentions_statistic & (anonymous | labels.unlike), found)
     found |= means
-    # A "Total loss" that is no larger than some claim is a write-off, even if it equals the least or the greatest.
+    # A place at either end, and a statistic of all. A "Total loss" that is no larger than some claim is a write-off.
     written_off = labels.mentions_total & (values <= values[~found & ~labels.perhaps].max(initial=0))
-    start, footer = _footer(values, found, found | summary, labels.perhaps & anonymous & ~written_off, unlike, apart)
+    start, footer = _footer(values, found, found | summary, perhaps & ~written_off, unlike, apart)
     found[start:] |= footer
     found[0] |= _is_sum(values[0], values[1:][~found[1:]])
 
-    claims, doubtful = values[~found], apart & unlike
-    doubtful[start:] = True
-    if (found & labels.mentions_statistic).any():  # each group may have its own average
-        doubtful |= labels.mentions_statistic | (labels.perhaps & anonymous)
+    claims, doubtful = values[~found], (apart & unlike) | find_strays(grid, lines, columns, found)
     if (named := labels.summary & ~marine).any():
         doubtful[named] |= _is_statistic(values[named], values[~found & ~named], ranks=True)
-    doubtful |= find_strays(grid, lines, columns, found)
+    if (found & labels.mentions_statistic).any():  # each group may have its own average
+        doubtful |= labels.mentions_statistic | perhaps
+    doubtful[start:] = True
     doubtful[0] |= unlike[0] and values[0] == 1000  # a unit, as in "DKK 1000"
     if len(claims) > 2 * FEW and claims.any():  # a grand total among subtotals that have no label is a third of all
         doubtful[[0, -1]] |= np.isclose(3 * values[[0, -1]], claims.sum(), _UNMISTAKABLE**2, 0)
+
     worded = labels.summary | labels.mentions_total | labels.mentions_statistic
-    if not (found & worded).any() and not any(map(_has_many_digits, values[found][:FOOT])):
-        return np.zeros_like(found), doubtful | found  # round amounts may add up by chance
-    unproven = found & labels.average & ~unlike & ~means & (found.sum() == 1)
-    return found & ~unproven, (doubtful & ~found) | unproven
+    by_chance = not (found & worded).any() and not any(map(_has_many_digits, values[found][:FOOT]))  # round amounts
+    lone_average = labels.average & ~unlike & ~means & (found.sum() == 1)
+    proven = found & ~lone_average & (not by_chance)
+    return proven, (doubtful | found) & ~proven
 
 
 def _set_apart(after_gap: Flags) -> Flags:
@@ -64,30 +63,28 @@ def _set_apart(after_gap: Flags) -> Flags:
     return apart
 
 
+def _group_sums(terms: Floats, marked: Flags, claims: Flags) -> Floats:
+    """For each marked row, the sums of the run of claims above it, the run below, all the claims so far, and all."""
+    runs = np.cumsum(claims & np.append(True, ~claims[:-1]))
+    sums, above = np.bincount(runs, terms * claims, runs[-1] + 2), runs[marked]
+    return np.array([sums[above], sums[above + 1], sums.cumsum()[above], np.full(len(above), sums.sum())])
+
+
 def _subtotals(values: Floats, marked: Flags, tolerance: float, least: int) -> Flags:
-    """The marked rows that add up at least so many rows: those since the last mark or until the next, or all."""
-
-    def sums(terms: Floats) -> Floats:
-        running = np.cumsum(np.where(marked, 0, terms))
-        so_far, whole = running[marked], running[-1]
-        return np.array([np.diff(so_far, prepend=0), np.diff(so_far, append=whole), so_far, whole + 0 * so_far])
-
-    found = np.zeros(len(values), dtype=bool)
+    """The marked rows that add up a group of at least so many claims."""
+    found = marked.copy()
     if marked.any():
-        close = np.isclose(values[marked], sums(values), rtol=tolerance, atol=0)
-        found[marked] = (close & (sums(1.0 * (values != 0)) >= least)).any(axis=0)
+        sums, counts = (_group_sums(terms, marked, ~marked) for terms in (values, np.sign(np.abs(values))))
+        found[marked] = (np.isclose(values[marked], sums, tolerance, 0) & (counts >= least)).any(axis=0)
     return found
 
 
 def _group_means(values: Floats, marked: Flags, totals: Flags) -> Flags:
-    """The marked rows that are the mean of the run of claims above them."""
-    if not marked.any():
-        return marked
-    claims = ~marked & ~totals
-    groups = np.cumsum(claims & np.append(True, ~claims[:-1]))
-    counts, sums = (np.bincount(groups, terms)[groups[marked]] for terms in (claims, values * claims))
+    """The marked rows that are the mean of the run of claims above them, or of the run below."""
     found = marked.copy()
-    found[marked] = (counts > 1) & np.isclose(values[marked] * counts, sums, _ROUNDED_STATISTIC, 0)
+    if marked.any():
+        sums, counts = (_group_sums(terms, marked, ~marked & ~totals)[:2] for terms in (values, np.ones_like(values)))
+        found[marked] = (np.isclose(values[marked] * counts, sums, _ROUNDED_STATISTIC, 0) & (counts > 1)).any(axis=0)
     return found
 
 
@@ -137,4 +134,4 @@ def _is_statistic(values: Floats, claims: Floats, ranks: bool) -> Flags:
         return np.zeros(len(values), dtype=bool)
     statistics = [claims.sum(), claims.mean(), len(claims), claims.std(), claims.std(ddof=1)]
     statistics += [np.median(claims), claims.min(), claims.max()] if ranks else []
-    return np.isclose(values[:, None], statistics, _ROUNDED_STATISTIC if ranks else _ROUNDED_SUM, 0).sum(axis=1) > 0
+    return np.isclose(values[:, None], statistics, _ROUNDED_STATISTIC if ranks else _ROUNDED_SUM, 0).any(axis=1)

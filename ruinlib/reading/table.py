@@ -31,6 +31,11 @@ def kind(text: str) -> str:
     return "date" if is_date(text) else "text"
 
 
+def form(text: str) -> str:
+    """What "C7" and "C108" have in common."""
+    return re.sub(r"\d+", "9", text)
+
+
 def usual_kind(kinds: Iterable[str]) -> str:
     counts = Counter(kinds)
     return max((*VALUES, "text"), key=counts.__getitem__) if set(counts) - {"empty", "missing"} else "empty"
@@ -85,11 +90,11 @@ class Table:
         }
 
     def beside(self, amounts: Column) -> list[Column]:
-        """The columns of the same table as the amounts: their block, and the blocks that fill the same rows."""
+        """The other columns of the amounts' table: their block, and the blocks that fill the same rows."""
         claims = np.array([kind(text) == "number" for text in amounts.sample])
         headed = [column for column in self.columns if column.name or not self.header]
         blocks = {c.block for c in headed if np.mean(claims == list(map(bool, c.sample))) > _SAME_ROWS} - self.asides
-        return [column for column in self.columns if column.block in blocks or column.block == amounts.block]
+        return [column for column in self.columns if column.block in {amounts.block, *blocks} and column is not amounts]
 
 
 def listed(columns: list[Column], most: int = 20) -> str:
