@@ -42,7 +42,8 @@ class Top:
         rows = [header - 1, header] if header - 1 in above and self._groups(header - 1) else [header]
         while rows[-1] + 1 < first and self._continues_header(rows[-1] + 1):
             rows.append(rows[-1] + 1)
-        return self.lines[rows].tolist(), int(self.lines[rows[-1] + 1])
+        headings = [row for row in rows if self._names_amounts(row) or not _is_caption(self._cells(row))]
+        return self.lines[headings].tolist(), int(self.lines[rows[-1] + 1])
 
     def _cells(self, row: int | np.integer) -> list[str]:
         return [text for text in self.texts[row] if text]
@@ -58,13 +59,14 @@ class Top:
         numbered = len(others) == 1 and self.row_names and " " not in text
         return not any(others) and not numbered and (self.core.sum() > 1 or not self.core[0])
 
-    def _merit(self, row: int) -> tuple[bool, int, int, int]:
+    def _merit(self, row: int) -> tuple[bool, int, bool, int, int]:
         """Between rows that are not understood, the earlier is safer: the other is then reported."""
         cells = self._cells(row)
         if row and all(map(names.is_unit, cells)) and len(self._cells(row - 1)) >= len(cells):
             cells = []  # the units of the row above
         known = sum(map(_weight_as_heading, cells))
-        return self.wanted in map(names.fold, cells), len(cells), known, row if known or len(cells) == 1 else -row
+        place = row if known or len(cells) == 1 else -row
+        return self.wanted in map(names.fold, cells), len(cells), not _is_caption(cells), known, place
 
     def _names_amounts(self, row: int) -> bool:
         return any(names.role(text) == "amount" or names.fold(text) == self.wanted for text in self._cells(row))
@@ -111,10 +113,16 @@ class Top:
         return first
 
 
+def _is_caption(cells: list[str]) -> bool:
+    """Whether a row only tells one fact of the file, as "Client: | Acme" and "Exported 2024-01-05" do."""
+    if len(cells) == 2 and cells[0].endswith(":") and not cells[1].endswith(":"):
+        return True
+    return bool(names.STAMP.match(names.words(" ".join(cells))))
+
+
 def _weight_as_heading(text: str) -> int:
-    """2 for a word that is understood, 1 for a phrase or the name of a list, and 0 for a stamp or anything else."""
-    stamp = names.event(text) == "else" and re.search(r"\d{4}", text)  # as in "Exported 2024-01-05"
-    if stamp or names.is_summary(text) or not names.is_known(text):
+    """2 for a word that is understood, 1 for a phrase or the name of a list, and 0 for a parameter or anything else."""
+    if not names.is_known(text) or (names.is_summary(text) and names.role(text) != "amount"):
         return 0
     return 1 if " " in text or names.TITLE.search(names.words(text)) else 2
 
@@ -123,7 +131,8 @@ def from_comment(grid: Grid, line: int, width: int) -> list[str]:
     """The headings in a comment such as "# year loss", or none."""
     row = grid.row(line)
     row = row[1:] if len(row) > width and not row[0].strip("#%/") else row
-    plain = len(row) == width and not any(map(is_amount, row)) and (width > 1 or len(row[0].split()) == 2)
+    names_columns = sum(map(bool, row)) > 1 if width > 1 else len(row[0].split()) == 2  # "# loss", not a sentence
+    plain = len(row) == width and names_columns and not any(map(is_amount, row))
     return row if plain and any(names.role(c.lstrip("#%/ ")) or names.time_unit(c) for c in row) else []
 
 

@@ -85,8 +85,8 @@ def find_strays(grid: Grid, lines: Integers, columns: list[Column], summaries: F
         ledger = np.array([bool(names.LEDGER.fullmatch(names.words(text))) for text in texts], dtype=bool)
         if _is_one_run(~ledger):
             booked |= ledger
-            if names.role(column.name) != "label" and len(set(column.sample)) > FEW + 1:  # names, not a few states
-                worded |= ledger
+            varied = names.role(column.name) != "label" and len(set(column.sample)) > FEW + 1  # not a few states
+            worded |= ledger & (varied or distinct)
         if distinct and names.role(column.name) != "other" and _is_one_run(codes := _codes(texts)):
             only_label = len(columns) == 1 and column.kind != "date" and not names.time_unit(column.name)
             worded |= ~codes & (filled | only_label)

@@ -21,6 +21,7 @@ MISSING = re.compile(
 CELL_ERROR = re.compile(r"#N/?[AV]|#[A-Z/0]+[!?]")  # what a spreadsheet shows for a formula that failed
 TITLE = _any_of("*liste? *listing *ubersicht *rapport *report *bericht")
 INDEX = _any_of("index unnamed_0 row_name")  # where pandas and R keep the dates of a time series
+STAMP = _any_of(r"(export*|extract*|as_at|as_of|valuation|stichtag)(_[a-z]+)?_\d+")
 CURRENCY_NAME = _any_of("currency ccy curr valuta wahrung devise moneda")
 _UNIT = _any_of(
     f"[kmt]?{CURRENCY} in en 1 1?000 s [km] m[ni]o? bn thousand million millier tsd year day date text unit "
