@@ -134,4 +134,4 @@ def _is_statistic(values: Floats, claims: Floats, ranks: bool) -> Flags:
         return np.zeros(len(values), dtype=bool)
     statistics = [claims.sum(), claims.mean(), len(claims), claims.std(), claims.std(ddof=1)]
     statistics += [np.median(claims), claims.min(), claims.max()] if ranks else []
-    return np.isclose(values[:, None], statistics, _ROUNDED_STATISTIC if ranks else _ROUNDED_SUM, 0).any(axis=1)
+    return np.isclose(values[:, None], statistics, _ROUNDED_STATISTIC if ranks else _ROUNDED_SUM, 0).sum(axis=1) > 0
