@@ -2,6 +2,7 @@
 
 import math
 from abc import abstractmethod
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -181,10 +182,11 @@ class SparreAndersen(Renewal):
     def _solve(self, deficit: float) -> Curve:
         if self._safe:
             return constant(0.0)
-        if not self.claims.numerics.phases:
-            return self._ultimate if deficit == math.inf else self._general(deficit)
-        law, start, defect, error = self._ladder
-        return phase_type.curve(law, start, defect, deficit, error)
+        if self.claims.numerics.phases:
+            with suppress(ValueError):  # R may rest on waits too rare to evaluate, and the general solver needs no R
+                law, start, defect, error = self._ladder
+                return phase_type.curve(law, start, defect, deficit, error)
+        return self._ultimate if deficit == math.inf else self._general(deficit)
 
     def _accuracy(self, horizon: float) -> float:
         return 1e-9 if self.claims.numerics.phases else 1e-7

@@ -43,9 +43,9 @@ class Timing:
         penalty : callable, optional
             A function w of the surplus x just before ruin and the deficit y. It may jump and change sign, and is
             much faster if it takes arrays. Ruin by oscillation costs w(0, 0), and a negative capital w(0, −u). A
-            narrow window of other values can be missed, unless it is one of deficits alone and over 0.3% wide. A result
-            below 1e-20 of the penalty's typical size is right only in absolute terms. The default is 1, for which the
-            result is as accurate as ψ.
+            narrow window or peak is found if it is over 0.3% wide and lies in x alone or in y alone; any other can be
+            missed. A result below 1e-20 of the penalty's typical size is right only in absolute terms. The default is
+            1, for which the result is as accurate as ψ.
 
         Examples
         --------

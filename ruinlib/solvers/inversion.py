@@ -20,6 +20,7 @@ from ruinlib._checks import Floats
 from ruinlib.laws.piecewise import EXACT_NODES, Function, gauss_columns
 from ruinlib.solvers.bands import FIRST_SIZE, LEAST_CAPITAL, Bands, Inversion, tilted, top_of
 from ruinlib.solvers.fourier import BAND_RATIO, Cells, Complexes, Series
+from ruinlib.solvers.ripple import fading_of_ripple
 from ruinlib.solvers.roots import UNDERFLOW
 from ruinlib.solvers.surplus import Surplus
 
@@ -38,6 +39,7 @@ CELLS_AT_ONCE = 2**13  # in all the series that are worked together: few enough 
 BAND_AND_MARGIN = 21 / 64  # of the period. The band ends at 16/64
 LEAST_RELATIVE = 1e-40  # a smaller value is not pursued to relative accuracy
 ROUNDING_NOISE = 1e-14  # an error below this comes from rounding, and not from the series
+PIECES_FOR_A_TILT = 32  # up to the largest claim, across which a tilt seldom grows by more than exp(32)
 SHARP = 0.25  # of a cell. The series cannot tell a kink from one that the Brownian term has blurred by less
 LEAST_CAPITAL_IN_A_LAYER = 1e-80  # far inside the thinnest Brownian layer that a model passes on
 
@@ -58,6 +60,8 @@ class Solution(Inversion):
         else:
             self.first_size, self.share = FIRST_SIZE_WITH_ATOMS if self.law.atomic else FIRST_SIZE, SHARE_WITH_KINKS
         self.least_capital = LEAST_CAPITAL_IN_A_LAYER if surplus.diffusion else LEAST_CAPITAL
+        if self.law.table.sf.is_steps:  # between two atoms the ladder is straight, but a tilt is not
+            self.breaks = np.union1d(self.breaks, np.linspace(0, self.breaks[-1], PIECES_FOR_A_TILT + 1))
         if surplus.root:
             self.nodes_per_cell = 8  # a discounted ladder is never a broken line
         self._known: dict[int, Bands] = {}  # for each size of series
@@ -168,6 +172,9 @@ class Solution(Inversion):
             cell = np.minimum(cells.widths, 1)
             share = (1 if self.jumps else cell + blur) / (1 + blur * blur) / cell
             errors += self.size * share / self.surplus.premium**2 * self.ripple(series, tail)
+        for row in np.flatnonzero(alive * (self.surplus.root + tilts) > 0).tolist():
+            if (fading := fading_of_ripple(self.surplus, tilts[row], cells, ladder, row)) < math.inf:
+                errors[row] += np.abs(values[row]).max() * np.exp(-fading * series.u[row])
         return Bands.from_grid(tops, values, [series.rounding(transform), errors], tilts, alive & sharp[:, 0])
 
 

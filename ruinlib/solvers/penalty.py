@@ -17,11 +17,13 @@ from ruinlib.laws.piecewise import LOBATTO, MEAN_WEIGHTS, TO_CHEBYSHEV, Piecewis
 from ruinlib.laws.table import Table
 from ruinlib.solvers.bands import MOST_CAPITAL
 from ruinlib.solvers.discounting import discounted_tail
+from ruinlib.solvers.features import features
 from ruinlib.solvers.fourier import Cells
 from ruinlib.solvers.inversion import Solution
 from ruinlib.solvers.surplus import DECAY_LENGTHS, Surplus
 
 Penalty: TypeAlias = Callable[[Floats, Floats], Floats]
+Integrand: TypeAlias = Callable[[np.ndarray, Floats], tuple[Floats, Floats]]  # values, and their error on each panel
 
 _INNER, _OUTER, _OUTER_WITH_ATOMS = 1e-10, 3e-9, 1e-6  # on the last terms of a panel, which overstate its error
 _NEGLIGIBLE = 1e-13  # share of ω(x), at which the integral over the deficit stops
@@ -35,10 +37,13 @@ _LEAST_SURPLUS = 2.0**-20  # in mean claims. One panel covers all below, unless 
 _LAST = 4  # panels or atoms at the end of the table, which stand for what lies beyond it
 _GRADING = 16.0 ** np.arange(6) / 4  # edges, in mean claims, so that no wide panel hides what w does at small amounts
 _MOST_ROUNDS, _MOST_GROWTH = 24, 30  # of splitting, and of the number of panels in one round over the first
-_SCANNED, _MOST_JUMPS = 2**14, 8  # deficits at which w is tried, about 0.1% apart, and jumps that are given an edge
+_MOST_PIECES = 500  # of one integral, in one round
+_LEAST_SCANNED = 1e-22  # the features of w are sought as far as claims have this chance
+_MOST_CARRIED = 2**14  # pairs of an atom and such a feature that are given an edge
 _GROUPS = 1500  # a sample with more than twice as many values is grouped, since the work grows as their square
 _BLOCK = 2**15  # pairs of a surplus and a panel or atom that are handled at a time
 _INSIDE = (1 + LOBATTO * (1 - 1e-13)) / 2  # nodes on (0, 1) that stay on their own side of a jump at an edge
+_ROUNDING = 2e-15  # in a node, as the last terms of a panel feel it
 _JUST_BELOW = 1 - 2**-51  # keeps the last of them inside on a panel so narrow that they would round to its end
 
 
@@ -50,24 +55,26 @@ class Panels(NamedTuple):
     width: Floats
     values: Floats
     error: Floats
+    inherited: Floats  # from the errors of the values
 
 
-def _resolve(
-    f: Callable[[np.ndarray, Floats], Floats], owner: np.ndarray, left: Floats, width: Floats, tolerance: Values
-) -> Panels:
-    """Split the panels until the error of each is a small share of the integral of ``abs(f(owner, x))``."""
-    done, allowed, most = [], None, _MOST_GROWTH * left.size
+def _resolve(f: Integrand, owner: np.ndarray, left: Floats, width: Floats, tolerance: Values, unit: float) -> Panels:
+    """Split the panels until the error of each is a small share of the integral of ``abs(f(owner, x))``.
+
+    No split can cure the errors of f itself, or what rounding x does to it. That is a share of `unit` + x.
+    """
+    done, allowed, most = [], None, min(_MOST_GROWTH * left.size, _MOST_PIECES * (owner.max(initial=0) + 1))
     for round_ in range(_MOST_ROUNDS):
         x = left + np.multiply.outer(_INSIDE, width)
         last = np.maximum(x[-1] * _JUST_BELOW, left)
-        values = f(owner, np.minimum(x, last, out=x))
+        values, noise = f(owner, np.minimum(x, last, out=x))
         error = np.abs(TO_CHEBYSHEV[-2:] @ values).max(axis=0) * width
         if allowed is None:
             sizes = np.bincount(owner, MEAN_WEIGHTS @ np.abs(values) * width)
             allowed = tolerance * sizes + _LEAST_COST * tolerance * sizes.max(initial=0)
-        good = error <= allowed[owner]
+        good = error <= allowed[owner] + noise * width + _ROUNDING * (unit + last) * np.ptp(values, axis=0)
         good |= round_ == _MOST_ROUNDS - 1 or 4 * np.count_nonzero(~good) > most
-        done.append((owner[good], left[good], width[good], values.T[good], error[good]))
+        done.append((owner[good], left[good], width[good], values.T[good], error[good], (noise * width)[good]))
         if good.all():
             break
         left = (left[~good, None] + width[~good, None] * np.arange(4) / 4).ravel()
@@ -98,24 +105,12 @@ def _continued(table: Table) -> Piecewise:
     return Piecewise.joined([table.sf, Piecewise.through(table.survival, edges)])
 
 
-def _jumps(law: Numerics, penalty: Penalty) -> Floats:
-    """The deficits at which the penalty jumps, at one surplus. Two that are close could hide between a rule's nodes."""
-    x = np.array([law.mean / 2])
-    edges = law.table.sf.edges
-    largest = max(edges[np.count_nonzero(law.table.sf(edges[:-1]) > _NEGLIGIBLE)], law.mean) - x[0]
-    y = np.geomspace(_LEAST_SURPLUS * law.mean, largest, _SCANNED, endpoint=False)
-    values = penalty(x, y)
-    changes = np.abs(np.diff(values))
-    beside = np.pad(changes, 1, mode="reflect")
-    found = np.flatnonzero(changes > 2 * (beside[:-2] + beside[2:]) + _INNER * np.abs(values[1:]))[:_MOST_JUMPS]
-    if not found.size:
-        return np.empty(0)
-    left, right, before, after = y[found], y[found + 1], values[found], values[found + 1]
-    while (right > np.nextafter(left, math.inf)).any():
-        here = penalty(x, middle := left + (right - left) / 2)
-        passed = np.abs(here - after) < np.abs(here - before)
-        left, right = np.where(passed, left, middle), np.where(passed, middle, right)
-    return right
+def _features(law: Numerics, penalty: Penalty) -> tuple[Floats, Floats]:
+    """The surpluses and the deficits at which the penalty has one, each sought at one value of the other."""
+    edges, other = law.table.sf.edges, np.array([law.mean / 2])
+    largest = max(edges[np.count_nonzero(law.table.sf(edges[:-1]) > _LEAST_SCANNED)], law.mean) - other[0]
+    amounts = _LEAST_SURPLUS * law.mean, law.mean, largest
+    return features(lambda x: penalty(x, other), *amounts), features(lambda y: penalty(other, y), *amounts)
 
 
 class Cost:
@@ -125,7 +120,7 @@ class Cost:
         self.law, self.penalty, sf = law, penalty, _continued(law.table)
         self.end = sf.edges[-1]
         self.atoms, self.masses = _grouped_atoms(law)
-        self.jumps = _jumps(law, penalty)
+        self.surpluses, self.deficits = _features(law, penalty)
         # Only the panels on which there is a density matter, and those of a smooth law can be joined.
         sloped = np.pad(sf.rises != 0, 1)
         self.bends = sf.edges[sloped[1:] | sloped[:-1]]
@@ -136,7 +131,7 @@ class Cost:
             self.drops, self.slope = -np.add.reduceat(np.append(0, sf.rises), starts), sf.derivative()
 
     def __call__(self, x: Floats) -> Floats:
-        blocks = min(math.ceil(x.size * (self.atoms.size + self.edges.size) / _BLOCK), x.size)
+        blocks = min(math.ceil(x.size * (self.atoms.size + self.edges.size + self.deficits.size) / _BLOCK), x.size)
         return np.hstack([self._of_atoms(part) + self._of_density(part) for part in np.array_split(x, blocks)])
 
     def _terms(self, x: Floats, points: Floats, masses: Floats) -> tuple[Floats, Floats]:
@@ -159,23 +154,24 @@ class Cost:
         edges, drops = self.edges[above], self.drops[above]
         terms, lost = self._terms(x, edges, drops)
         matters = _matters(np.abs(terms)) | _matters(drops * (edges > x[:, None]))
-        reach = np.maximum(np.max(edges * matters, axis=1) - x, 0)
+        reach = np.maximum(np.max(edges * matters, axis=1) - x, 2 * self.deficits.max(initial=0))
+        reach = np.minimum(reach, self.end - x).clip(0)
         marks = _GRADING * self.law.mean
         graded = np.where(marks < x[:, None], marks, 0)  # the edges themselves grade any deficits above the surplus
-        cuts = np.hstack([edges - x[:, None], graded, np.tile(self.jumps, (x.size, 1))])
+        cuts = np.hstack([edges - x[:, None], graded, np.tile(self.deficits, (x.size, 1))])
         cuts = np.log1p(np.sort(cuts.clip(0, reach[:, None]), axis=1) / x[:, None])
         widths = np.diff(cuts, axis=1, prepend=0)
         owner, column = np.nonzero(widths > 0)
 
-        def integrand(owner: np.ndarray, t: Floats) -> Floats:
+        def integrand(owner: np.ndarray, t: Floats) -> tuple[Floats, Floats]:
             """In t = log(claim / surplus), where a density is smooth over wide panels."""
             surplus = x[owner]
             deficit = surplus * np.expm1(t)
             claim = surplus + deficit
             slope = self.slope(claim) if self.stride > 1 else self.slope.within(claim)
-            return -self.penalty(surplus, deficit) * slope * claim
+            return -self.penalty(surplus, deficit) * slope * claim, np.zeros(owner.size)
 
-        panels = _resolve(integrand, owner, (cuts - widths)[owner, column], widths[owner, column], _INNER)
+        panels = _resolve(integrand, owner, (cuts - widths)[owner, column], widths[owner, column], _INNER, unit=1.0)
         costs = np.bincount(panels.owner, panels.values @ MEAN_WEIGHTS * panels.width, x.size)
         return np.array([costs, lost + np.bincount(panels.owner, panels.error, x.size)])
 
@@ -197,14 +193,12 @@ class Penalised(Solution):
         farthest = largest + 2 * DECAY_LENGTHS * law.mean / root if root and surplus.margin else math.inf
         edges = self._edges(cost, farthest)
         tolerance = np.where(edges[:-1] >= farthest, 1.0, _OUTER_WITH_ATOMS if law.atomic else _OUTER)
-        owners, errors = np.arange(edges.size - 1), np.zeros(edges.size - 1)
 
-        def costs(owner: np.ndarray, x: Floats) -> Floats:
-            values, inner = cost(x.T.ravel()).reshape(2, *x.T.shape)  # panel by panel, so that a block is narrow
-            np.maximum.at(errors, owner, inner @ MEAN_WEIGHTS)
-            return values.T
+        def costs(owner: np.ndarray, x: Floats) -> tuple[Floats, Floats]:
+            values, errors = cost(x.T.ravel()).reshape(2, *x.T.shape)  # panel by panel, so that a block is narrow
+            return values.T, errors @ MEAN_WEIGHTS
 
-        panels = _resolve(costs, owners, edges[:-1], np.diff(edges), tolerance)
+        panels = _resolve(costs, np.arange(edges.size - 1), edges[:-1], np.diff(edges), tolerance, unit=0.0)
         order = np.argsort(panels.left)
         table = Piecewise.through(lambda _: panels.values[order].T, np.append(panels.left[order], edges[-1]))
         self.tail = discounted_tail(table.scaled(1 / law.mean, 1.0), root)
@@ -214,7 +208,7 @@ class Penalised(Solution):
 
         # The errors of the integrals are a share of every value. What lies past the table is a fixed amount.
         sizes = np.bincount(panels.owner, np.abs(panels.values) @ MEAN_WEIGHTS * panels.width)
-        errors = errors * np.diff(edges) + np.sqrt(np.bincount(panels.owner, panels.error**2))
+        errors = np.bincount(panels.owner, panels.inherited) + np.sqrt(np.bincount(panels.owner, panels.error**2))
         fading = np.exp(-root * edges[:-1] / law.mean)
         total, past = sizes @ fading, slice(-_LAST if edges[-1] < law.support[1] else edges.size, None)
         self.uncertainty = errors @ fading / total if total else 0.0
@@ -232,7 +226,9 @@ class Penalised(Solution):
         edges = np.union1d(bends[:: math.ceil(cost.stride / 2)], np.append(cost.atoms, bends[-1:]))
         if self.law.support[1] == math.inf:
             edges = edges[: np.count_nonzero(table.survival(edges) > _LEAST_TAIL) + 1]
-        marks = np.append(_GRADING * mean, np.subtract.outer(cost.atoms, cost.jumps))
+        likely = np.append(cost.atoms, mean)  # claims that may carry a feature in the deficit over to ω
+        carried = np.subtract.outer(likely, cost.deficits[: max(_MOST_CARRIED // likely.size, 1)])
+        marks = np.concatenate([_GRADING * mean, cost.surpluses, carried.ravel()])
         edges = np.union1d(np.append(0.0, edges), marks[(marks > 0) & (marks < edges[-1])])
         return edges[: np.searchsorted(edges, farthest) + _LAST + 1]
 

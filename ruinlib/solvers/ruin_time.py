@@ -17,6 +17,7 @@ from ruinlib.solvers.surplus import Surplus
 _LEAST_LADDER = 1e-230  # the table of an unbounded law ends soon after this
 _ROUNDING = 4e-16  # in a tilt, as a share of it
 _LOST = 0.5  # a value with a larger share in doubt may as well be noise
+_FAR = 2.0**20  # mean claims, by which the time in a light tail has long been in proportion to the capital
 _NEGLIGIBLE = 1e-12  # a tilted ladder that has fallen to this plays no part in ruin
 
 
@@ -77,16 +78,21 @@ def mean_ruin_time(surplus: Surplus, u: Floats) -> tuple[Floats, Floats]:
 
 def _given_ruin(surplus: Surplus, u: Floats) -> tuple[Floats, Floats]:
     """The finite mean at a positive loading, and its error."""
-    (time, time_error), (chance, chance_error) = _TimeIfRuined(surplus)(u), _Chance(surplus)(u)
-    values, capitals = time / chance, u / surplus.law.mean
-    errors = (time_error + np.abs(values) * chance_error) / np.abs(chance)
+    with np.errstate(all="ignore"):  # far out, both may be lost
+        (time, time_error), (chance, chance_error) = _TimeIfRuined(surplus)(u), _Chance(surplus)(u)
+        values, capitals = time / chance, u / surplus.law.mean
+        errors = (time_error + np.abs(values) * chance_error) / np.abs(chance)
     # Rounding in the adjustment coefficient R moves ψ by a share that grows with R u.
     errors += np.abs(values) * np.minimum(_ROUNDING * _rate(surplus) * capitals, 1)
     errors[_past_the_table(surplus, u)] = math.inf
-    # Where ψ is lost in rounding, ruin comes from one large claim. The time that this takes is a better guess.
-    ladder = surplus.ladder(capitals)
-    if (lost := (errors > _LOST * values) & (ladder > 0) & (surplus.law.mgf_end.rate == 0)).any():
-        values[lost], errors[lost] = surplus.ladder_area(capitals[lost]) / ladder[lost] / surplus.loading, math.inf
+    # Where ψ is lost in rounding there is a warning, but an asymptote is still a better guess than noise.
+    lost, ladder = ~(errors < _LOST * values) & (u > 0), surplus.ladder(capitals)
+    if surplus.law.mgf_end.rate == 0:  # ruin waits for one large claim
+        lost &= ladder > 0
+        values[lost] = surplus.ladder_area(capitals[lost]) / ladder[lost] / surplus.loading
+    elif (lost := lost & (capitals > _FAR)).any():  # ruin comes at a steady speed
+        values[lost] = _given_ruin(surplus, np.array([_FAR * surplus.law.mean / 2]))[0] * capitals[lost] * 2 / _FAR
+    errors[lost] = math.inf
     return values, errors
 
 

@@ -173,3 +173,11 @@ def test_waits_without_a_mean_do_not_escape_the_limit_on_steps():
     with pytest.raises(ValueError, match="the limit is 1e"):
         model.simulate(5, horizon=1e15)
     assert 0 < model.simulate(5, horizon=100, paths=2000, rng=1).estimate < 1
+
+
+def test_phase_type_claims_are_answered_where_the_adjustment_coefficient_is_out_of_reach():
+    waits = rl.CramerLundberg(stats.expon(), 0.1, intensity=60).total_claims()
+    root = optimize.brentq(lambda r: waits.laplace(r * 10 / 60) - 1 + r, 0.5, 1, xtol=1e-15)
+    model = rl.SparreAndersen(stats.expon(), waits, 10 / 60)
+    assert model.ruin_probability(1) == pytest.approx((1 - root) * math.exp(-root), abs=1e-9)
+    assert rl.SparreAndersen(stats.expon(), waits, 101 / 60).ruin_probability(1) < 1e-12

@@ -247,6 +247,12 @@ def test_dividends_that_overflow_say_so_in_words():
 
 def test_a_mean_time_that_is_lost_in_rounding_warns_and_is_that_of_one_large_claim():
     """For the tail (1 + x)^−a, that claim comes after (1 + u) / ((a − 2) θ μ) on average."""
-    model, u = rl.CramerLundberg(stats.lomax(8), 0.2), np.array([1e5])
+    model, u = rl.CramerLundberg(stats.lomax(8), 0.2), np.array([1e8])
     with pytest.warns(rl.AccuracyWarning, match="wrong in every digit"):
         assert model.mean_ruin_time(u) == pytest.approx((1 + u) / (6 * 0.2 / 7), rel=1e-3)
+
+
+def test_a_mean_time_that_is_lost_in_a_light_tail_stays_in_proportion():
+    model = rl.CramerLundberg(rl.Empirical([0, 0, 1, 2.5]), 0.2)
+    with pytest.warns(rl.AccuracyWarning, match="wrong in every digit"):
+        assert model.mean_ruin_time(1e20) == pytest.approx(1e13 * model.mean_ruin_time(1e7), rel=1e-4)

@@ -1,0 +1,45 @@
+"""Where a function of the user's jumps, bends or peaks. Such a feature could hide between the nodes of a rule."""
+
+import math
+
+import numpy as np
+from scipy.signal import find_peaks
+
+from ruinlib._checks import Floats
+from ruinlib.laws.piecewise import Function
+
+SPACING = 1.5e-3  # of the points at which the function is tried, as a share of their size
+MOST_FEATURES = 64  # of each kind. A function with more is so restless that no rule will take it for smooth
+_LEAST_JUMP = 1e-10  # as a share of the value
+_ORDER = 6  # of the differences that show a bend or a peak. Those of a broad shape are of the size of SPACING^6
+_SHARP = 1e-7  # such a difference, as a share of the largest value so far, on a shape that a wide panel could miss
+_NOISE = 1e-6  # of a typical value. The function may have lost a smaller one to cancellation
+
+
+def features(f: Function, low: float, typical: float, high: float) -> Floats:
+    """Points from `low` to `high`, in order: each jump of f exactly, and one or a few on each bend or narrow peak."""
+    x = low * np.exp(np.arange(0, math.log(high / low) - SPACING, SPACING))
+    values = f(x)
+    changes = np.abs(np.diff(values))
+    beside = np.pad(changes, 1, mode="reflect")
+    jumps = np.flatnonzero(changes > 2 * (beside[:-2] + beside[2:]) + _LEAST_JUMP * np.abs(values[1:]))
+
+    sizes = np.maximum.accumulate(np.abs(values))
+    sizes += _NOISE * np.interp(typical, x, sizes) + np.finfo(float).tiny
+    sharpness = np.pad(np.abs(np.diff(values, _ORDER)) / sizes[_ORDER:], _ORDER // 2)
+    sharpness[np.add.outer(jumps, np.arange(-_ORDER, _ORDER + 1)).clip(0, x.size - 1)] = 0
+    peaks = find_peaks(sharpness, height=_SHARP, distance=_ORDER)[0]
+    jumps = jumps[:MOST_FEATURES]
+    return np.union1d(_jumps_between(f, x[jumps], x[jumps + 1]), x[peaks[:MOST_FEATURES]])
+
+
+def _jumps_between(f: Function, left: Floats, right: Floats) -> Floats:
+    """For each interval, the first float after the jump of f inside it."""
+    if not left.size:
+        return left
+    before, after = f(left), f(right)
+    while (right > np.nextafter(left, math.inf)).any():
+        here = f(middle := left + (right - left) / 2)
+        passed = np.abs(here - after) < np.abs(here - before)
+        left, right = np.where(passed, left, middle), np.where(passed, middle, right)
+    return right

@@ -1,0 +1,54 @@
+r"""A ripple that outlasts the claims, because the ladder heights themselves lie near a lattice.
+
+The ladder heights of the classical ψ have a falling density, so their sums soon smooth out. But a heavy discount, a
+strongly negative loading or a tilt makes a ladder height nearly a whole claim. If the claims are nearly constant, the
+solution then ripples far out, and a series that is too short to see that agrees with its half in missing it.
+
+The ripple has a frequency at which the heights' characteristic function φ comes back towards 1, and each further height
+shrinks it by :math:`|\varphi|`.
+"""
+
+import math
+
+import numpy as np
+
+from ruinlib._checks import Floats
+from ruinlib.solvers.bands import tilted
+from ruinlib.solvers.fourier import TERMS, Cells, Complexes
+from ruinlib.solvers.surplus import Surplus
+
+_SEEN = 0.4 * math.pi  # radians to a cell. A slower ripple shows as a difference between a series and its half
+_STEEP = 1.0  # the rate at which their density can rise, times the mean height. If it is less, any ripple dies at once
+_SHARE_OF_CELLS = 3 / 8  # in which heights count. Larger ones come too seldom on the way to the band to make a ripple
+_HEIGHTS = 16  # mean heights in the period of the spectrum, which resolves its peaks
+_HIGHEST_BY_HEIGHT, _HIGHEST_BY_RISE = 40, 8  # frequencies, in those units, above which φ cannot come back
+_MOST_CELLS, _NODES = 2**17, 8
+_COMES_BACK = 0.25  # a smaller rise in the real part of φ leaves a ripple that the shortest series outlives
+_CAUTION = 0.5  # the ripple is taken to fade at only this share of the rate that is estimated
+
+
+def fading_of_ripple(surplus: Surplus, tilt: float, cells: Cells, ladder: Floats, row: int) -> float:
+    """The rate at which a ripple too fine for this `row` of the `cells` fades, or infinity if there is none."""
+    x, rise, seen = cells.x[:, row], surplus.root + tilt, _SEEN / cells.widths[row, 0]
+    largest = _SHARE_OF_CELLS * cells.ends[row, 0]
+    masses = tilted(ladder[:, row] * cells.weights[:, row] * (x < largest), tilt, x)
+    height = float(np.vdot(masses, 1 + tilt * x)) / (surplus.ladder.first + tilt * masses.sum())
+    highest = _HIGHEST_BY_HEIGHT / height + _HIGHEST_BY_RISE * rise
+    if rise * height < _STEEP or highest < seen:
+        return math.inf
+    frequencies, spectrum = _spectrum(surplus, tilt, largest, _HEIGHTS * height, highest)
+    back = spectrum.real > np.minimum.accumulate(spectrum.real).clip(0) + _COMES_BACK
+    if not (unseen := back & (frequencies > seen)).any():
+        return math.inf
+    return _CAUTION * -math.log(min(np.abs(spectrum[unseen]).max(), 1)) / (height + surplus.dip)
+
+
+def _spectrum(surplus: Surplus, tilt: float, largest: float, period: float, highest: float) -> tuple[Floats, Complexes]:
+    """The harmonics of a `period` up to the `highest` frequency, and at each φ of the heights up to the `largest`."""
+    size = min(2 * math.ceil(highest * period / (2 * math.pi)), _MOST_CELLS)
+    cells = Cells(np.array([period / size]), math.ceil(size * min(largest / period, 1)), surplus.ladder.breaks, _NODES)
+    ladder = surplus.ladder.within(cells.x) - surplus.ladder(cells.ends)  # larger heights are left out
+    (tail,) = cells.fourier(tilted(np.maximum(ladder, 0), tilt, cells.x), size, TERMS)
+    frequencies = 2 * np.pi / period * np.arange(tail.size)
+    s, mass = 1j * frequencies - tilt, surplus.ladder.first - surplus.ladder(cells.ends)[0]
+    return frequencies, (mass - s * tail) / (surplus.premium * (1 + surplus.dip * s))
