@@ -6,18 +6,23 @@ import numpy as np
 from scipy.signal import find_peaks
 
 from ruinlib._checks import Floats
-from ruinlib.laws.piecewise import Function
+from ruinlib.laws.piecewise import Function, Piecewise
 
 SPACING = 1.5e-3  # of the points at which the function is tried, as a share of their size
 MOST_FEATURES = 64  # of each kind. A function with more is so restless that no rule will take it for smooth
 _LEAST_JUMP = 1e-10  # as a share of the value
 _ORDER = 6  # of the differences that show a bend or a peak. Those of a broad shape are of the size of SPACING^6
 _SHARP = 1e-7  # such a difference, as a share of the largest value so far, on a shape that a wide panel could miss
-_NOISE = 1e-6  # of a typical value. The function may have lost a smaller one to cancellation
+GRADING = 16.0  # the ratio of the ends of a panel on which a rule sees every shape that is not sharp
+_EVERY, _LEAST_HIDDEN = 16, 1e-9  # of the points, and of the largest value, by which a broad shape is judged
+_NOISE = 1e-4  # of a typical value. The function may have lost a smaller one to cancellation
 
 
 def features(f: Function, low: float, typical: float, high: float) -> Floats:
-    """Points from `low` to `high`, in order: each jump of f exactly, and one or a few on each bend or narrow peak."""
+    """Points from `low` to `high`, in order: each jump of f exactly, and one or a few on each bend or narrow peak.
+
+    The caller's own panels must be graded from the `typical` amount up.
+    """
     x = low * np.exp(np.arange(0, math.log(high / low) - SPACING, SPACING))
     values = f(x)
     changes = np.abs(np.diff(values))
@@ -28,9 +33,16 @@ def features(f: Function, low: float, typical: float, high: float) -> Floats:
     sizes += _NOISE * np.interp(typical, x, sizes) + np.finfo(float).tiny
     sharpness = np.pad(np.abs(np.diff(values, _ORDER)) / sizes[_ORDER:], _ORDER // 2)
     sharpness[np.add.outer(jumps, np.arange(-_ORDER, _ORDER + 1)).clip(0, x.size - 1)] = 0
-    peaks = find_peaks(sharpness, height=_SHARP, distance=_ORDER)[0]
+    peaks = find_peaks(sharpness, prominence=_SHARP, distance=_ORDER)[0]
     jumps = jumps[:MOST_FEATURES]
-    return np.union1d(_jumps_between(f, x[jumps], x[jumps + 1]), x[peaks[:MOST_FEATURES]])
+    found = np.union1d(_jumps_between(f, x[jumps], x[jumps + 1]), x[peaks[:MOST_FEATURES]])
+
+    # A panel from 0 can hide even a broad shape at much smaller amounts. Edges in proportion bring it to light.
+    small = slice(0, x.searchsorted(typical), _EVERY)
+    polynomial = Piecewise.through(f, np.array([low, min(typical, x[-1])]))
+    if np.any(np.abs(polynomial(x[small]) - values[small]) > _LEAST_HIDDEN * sizes[small][-1]):
+        return np.union1d(found, typical / GRADING ** np.arange(1, math.log(typical / low, GRADING)))
+    return found
 
 
 def _jumps_between(f: Function, left: Floats, right: Floats) -> Floats:

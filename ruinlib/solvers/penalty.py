@@ -17,13 +17,13 @@ from ruinlib.laws.piecewise import LOBATTO, MEAN_WEIGHTS, TO_CHEBYSHEV, Piecewis
 from ruinlib.laws.table import Table
 from ruinlib.solvers.bands import MOST_CAPITAL
 from ruinlib.solvers.discounting import discounted_tail
-from ruinlib.solvers.features import features
+from ruinlib.solvers.features import GRADING, features
 from ruinlib.solvers.fourier import Cells
 from ruinlib.solvers.inversion import Solution
 from ruinlib.solvers.surplus import DECAY_LENGTHS, Surplus
 
 Penalty: TypeAlias = Callable[[Floats, Floats], Floats]
-Integrand: TypeAlias = Callable[[np.ndarray, Floats], tuple[Floats, Floats]]  # values, and their error on each panel
+Integrand: TypeAlias = Callable[[np.ndarray, Floats], tuple[Floats, Floats]]  # values, and the error they give a panel
 
 _INNER, _OUTER, _OUTER_WITH_ATOMS = 1e-10, 3e-9, 1e-6  # on the last terms of a panel, which overstate its error
 _NEGLIGIBLE = 1e-13  # share of ω(x), at which the integral over the deficit stops
@@ -35,7 +35,9 @@ _STRIDE = 6  # panels of the table of a smooth law that one panel here can cover
 _MOST_PANELS = 200  # a table with several times as many is also joined up, since the work grows as their square
 _LEAST_SURPLUS = 2.0**-20  # in mean claims. One panel covers all below, unless ω needs more
 _LAST = 4  # panels or atoms at the end of the table, which stand for what lies beyond it
-_GRADING = 16.0 ** np.arange(6) / 4  # edges, in mean claims, so that no wide panel hides what w does at small amounts
+_GRADING = (
+    GRADING ** np.arange(6) / 4
+)  # edges, in mean claims, so that no wide panel hides what w does at small amounts
 _MOST_ROUNDS, _MOST_GROWTH = 24, 30  # of splitting, and of the number of panels in one round over the first
 _MOST_PIECES = 500  # of one integral, in one round
 _LEAST_SCANNED = 1e-22  # the features of w are sought as far as claims have this chance
@@ -58,23 +60,23 @@ class Panels(NamedTuple):
     inherited: Floats  # from the errors of the values
 
 
-def _resolve(f: Integrand, owner: np.ndarray, left: Floats, width: Floats, tolerance: Values, unit: float) -> Panels:
+def _resolve(f: Integrand, owner: np.ndarray, left: Floats, width: Floats, tolerance: Values) -> Panels:
     """Split the panels until the error of each is a small share of the integral of ``abs(f(owner, x))``.
 
-    No split can cure the errors of f itself, or what rounding x does to it. That is a share of `unit` + x.
+    No split can cure the errors of f itself, or what rounding x does to it.
     """
     done, allowed, most = [], None, min(_MOST_GROWTH * left.size, _MOST_PIECES * (owner.max(initial=0) + 1))
     for round_ in range(_MOST_ROUNDS):
         x = left + np.multiply.outer(_INSIDE, width)
         last = np.maximum(x[-1] * _JUST_BELOW, left)
-        values, noise = f(owner, np.minimum(x, last, out=x))
+        values, inherited = f(owner, np.minimum(x, last, out=x))
         error = np.abs(TO_CHEBYSHEV[-2:] @ values).max(axis=0) * width
         if allowed is None:
             sizes = np.bincount(owner, MEAN_WEIGHTS @ np.abs(values) * width)
             allowed = tolerance * sizes + _LEAST_COST * tolerance * sizes.max(initial=0)
-        good = error <= allowed[owner] + noise * width + _ROUNDING * (unit + last) * np.ptp(values, axis=0)
+        good = error <= allowed[owner] + inherited + _ROUNDING * last * np.ptp(values, axis=0)
         good |= round_ == _MOST_ROUNDS - 1 or 4 * np.count_nonzero(~good) > most
-        done.append((owner[good], left[good], width[good], values.T[good], error[good], (noise * width)[good]))
+        done.append((owner[good], left[good], width[good], values.T[good], error[good], inherited[good]))
         if good.all():
             break
         left = (left[~good, None] + width[~good, None] * np.arange(4) / 4).ravel()
@@ -109,7 +111,7 @@ def _features(law: Numerics, penalty: Penalty) -> tuple[Floats, Floats]:
     """The surpluses and the deficits at which the penalty has one, each sought at one value of the other."""
     edges, other = law.table.sf.edges, np.array([law.mean / 2])
     largest = max(edges[np.count_nonzero(law.table.sf(edges[:-1]) > _LEAST_SCANNED)], law.mean) - other[0]
-    amounts = _LEAST_SURPLUS * law.mean, law.mean, largest
+    amounts = _LEAST_SURPLUS * law.mean, _GRADING[0] * law.mean, largest
     return features(lambda x: penalty(x, other), *amounts), features(lambda y: penalty(other, y), *amounts)
 
 
@@ -168,10 +170,11 @@ class Cost:
             surplus = x[owner]
             deficit = surplus * np.expm1(t)
             claim = surplus + deficit
-            slope = self.slope(claim) if self.stride > 1 else self.slope.within(claim)
-            return -self.penalty(surplus, deficit) * slope * claim, np.zeros(owner.size)
+            density = -claim * (self.slope(claim) if self.stride > 1 else self.slope.within(claim))
+            costs = self.penalty(surplus, deficit)
+            return costs * density, _ROUNDING * np.ptp(density, axis=0) * np.abs(costs[-1])  # from rounding the claim
 
-        panels = _resolve(integrand, owner, (cuts - widths)[owner, column], widths[owner, column], _INNER, unit=1.0)
+        panels = _resolve(integrand, owner, (cuts - widths)[owner, column], widths[owner, column], _INNER)
         costs = np.bincount(panels.owner, panels.values @ MEAN_WEIGHTS * panels.width, x.size)
         return np.array([costs, lost + np.bincount(panels.owner, panels.error, x.size)])
 
@@ -196,9 +199,9 @@ class Penalised(Solution):
 
         def costs(owner: np.ndarray, x: Floats) -> tuple[Floats, Floats]:
             values, errors = cost(x.T.ravel()).reshape(2, *x.T.shape)  # panel by panel, so that a block is narrow
-            return values.T, errors @ MEAN_WEIGHTS
+            return values.T, errors @ MEAN_WEIGHTS * (x[-1] - x[0])
 
-        panels = _resolve(costs, np.arange(edges.size - 1), edges[:-1], np.diff(edges), tolerance, unit=0.0)
+        panels = _resolve(costs, np.arange(edges.size - 1), edges[:-1], np.diff(edges), tolerance)
         order = np.argsort(panels.left)
         table = Piecewise.through(lambda _: panels.values[order].T, np.append(panels.left[order], edges[-1]))
         self.tail = discounted_tail(table.scaled(1 / law.mean, 1.0), root)

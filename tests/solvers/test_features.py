@@ -13,6 +13,11 @@ SHAPES = {  # each with its integral against exp(−z)
     "tent": (lambda z: np.maximum(0.1 - np.abs(z - 1), 0), 2 * (math.cosh(0.1) - 1) / math.e),
     "thin tent": (lambda z: np.maximum(0.01 - np.abs(z - 3), 0), 2 * (math.cosh(0.01) - 1) * math.exp(-3)),
     "bump": (lambda z: np.exp(-(((z - 3) / 0.02) ** 2)), 0.02 * math.sqrt(math.pi) * math.exp(-3 + 0.02**2 / 4)),
+    "bump on a level": (
+        lambda z: 1 + np.exp(-(((z - 0.01) / 0.001) ** 2)),
+        1 + math.sqrt(math.pi) / 1000 * math.exp(-0.01 + 2.5e-7),
+    ),
+    "broad but tiny": (lambda z: 1 + 1e5 * z * np.exp(-1e5 * z), 1 + 1e5 / (1 + 1e5) ** 2),
     "far window": (lambda z: 1.0 * ((z > 35) & (z < 36)), math.exp(-35) - math.exp(-36)),
     "stairs": (np.ceil, 1 / (1 - 1 / math.e)),
 }
@@ -27,10 +32,10 @@ def test_a_narrow_feature_is_found(name, argument):
 
 
 @pytest.mark.parametrize(
-    "smooth", [np.sqrt, np.square, np.log1p, lambda z: np.exp(-z), lambda z: 1 - np.cos(z / (1 + z))]
+    "smooth", [np.square, lambda z: z**9, np.log1p, lambda z: np.exp(-z), lambda z: 1 - np.cos(z / (1 + z))]
 )
 def test_a_smooth_penalty_has_none(smooth):
-    assert features(smooth, 1e-6, 1, 1e6).size == 0
+    assert features(smooth, 1e-6, 0.25, 1e6).size == 0
 
 
 @pytest.mark.parametrize(
