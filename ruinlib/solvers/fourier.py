@@ -23,12 +23,12 @@ BAND_RATIO = 4  # a series is trusted on a band that runs from top / 4 to top
 PERIOD = 4  # of a series, in tops: the band then keeps clear of the jumps at both ends of the period
 DAMPING = 28.0  # the next period of a series leaks exp(−28) into this one
 TERMS = 14  # of the Taylor series of exp(−sx) across one cell
+LARGEST_EXPONENT = 700.0  # that exp takes without overflow
 
 _TAPERED_TERMS = 10  # enough for a series whose high harmonics are tapered away
 _FACTORIALS = np.array([math.factorial(k) for k in range(TERMS)], dtype=float)
 _LEAST_BREAK = 1e-7  # of a cell, or of the unit if that is less. Nearer to 0, a break cannot matter
 _POINTS_TO_A_CELL = 2  # at which a series is summed
-_LARGEST_EXPONENT = 700.0  # that exp takes without overflow
 _ROUNDING = 2e-15  # in a term of a series, as a share of the term
 _STEEPNESS = 11.0  # of the taper of a `Series`. Its ends, and the ringing of 320 terms, both leave about exp(−30)
 _ENOUGH_TERMS = 512  # for a `taper` over half of them to keep the ringing out of the band
@@ -125,7 +125,7 @@ class Series:
         self.untilted = (damping + 2j * np.pi * np.arange(size // 2)) / self.periods
         self.s = self.untilted - tilts
         # The factor exp(−sx) is applied in two halves, since under a tilt the whole may overflow.
-        self._half_weight = np.exp(np.minimum(-self.s[:, :1].real / 2 * cells.x, _LARGEST_EXPONENT))
+        self._half_weight = np.exp(np.minimum(-self.s[:, :1].real / 2 * cells.x, LARGEST_EXPONENT))
         self._points = _POINTS_TO_A_CELL * size
         self._band = slice(self._points // PERIOD // BAND_RATIO, self._points // PERIOD + 1)
         self._shares = np.arange(self._band.start, self._band.stop) / self._points  # of the period

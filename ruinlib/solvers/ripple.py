@@ -14,7 +14,7 @@ import numpy as np
 
 from ruinlib._checks import Floats
 from ruinlib.solvers.bands import tilted
-from ruinlib.solvers.fourier import TERMS, Cells, Complexes
+from ruinlib.solvers.fourier import LARGEST_EXPONENT, TERMS, Cells, Complexes
 from ruinlib.solvers.surplus import Surplus
 
 _SEEN = 0.4 * math.pi  # radians to a cell. A slower ripple shows as a difference between a series and its half
@@ -31,7 +31,7 @@ def fading_of_ripple(surplus: Surplus, tilt: float, cells: Cells, ladder: Floats
     """The rate at which a ripple too fine for this `row` of the `cells` fades, or infinity if there is none."""
     x, rise, seen = cells.x[:, row], surplus.root + tilt, _SEEN / cells.widths[row, 0]
     largest = _SHARE_OF_CELLS * cells.ends[row, 0]
-    masses = tilted(ladder[:, row] * cells.weights[:, row] * (x < largest), tilt, x)
+    masses = ladder[:, row] * cells.weights[:, row] * (x < largest) * np.exp(np.minimum(tilt * x, LARGEST_EXPONENT))
     height = float(np.vdot(masses, 1 + tilt * x)) / (surplus.ladder.first + tilt * masses.sum())
     highest = _HIGHEST_BY_HEIGHT / height + _HIGHEST_BY_RISE * rise
     if rise * height < _STEEP or highest < seen:
