@@ -77,3 +77,10 @@ def test_the_capital_for_constant_claims_meets_seals_formula(target, horizon):
 def test_a_long_horizon_is_refused():
     with pytest.raises(ValueError, match="limit is 100,000"):
         rl.CramerLundberg(stats.lomax(2), 0.1).ruin_probability(1, 1e6)
+
+
+def test_the_kink_at_an_atom_is_taken_out_before_the_series_sees_it():
+    """So even the shortest series is close at a retention, where a kink that was left in would cost 5e-5."""
+    model = rl.CramerLundberg(rl.Exponential(), 0.2).reinsured(retention=1)
+    rough = RoughHorizon(model.claims.numerics, 0.2, 20)(np.ones(1))[0]
+    assert rough == pytest.approx(model.ruin_probability(1, 20), abs=1e-6)
