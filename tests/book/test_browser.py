@@ -112,7 +112,9 @@ def charts(browser, html):
     page.on("pageerror", lambda error: faults.append(str(error)))
     page.on("console", lambda message: message.type == "error" and faults.append(message.text))
 
-    def visit(name):
+    def visit(name, typeset=True):
+        if not typeset:  # which takes most of the time, and is checked on each page above
+            page.route("**/mathjax/**", lambda route: route.fulfill(body=""))
         page.goto((html / f"{name}.html").as_uri())
         page.evaluate("window.MathJax?.startup?.promise")
         expect(page.locator(".chart:not(.drawn)")).to_have_count(0, timeout=PATIENCE)
@@ -127,7 +129,7 @@ def charts(browser, html):
 
 @pytest.mark.parametrize("name", CHARTED)
 def test_a_key_moves_each_slider_and_changes_the_picture(charts, name):
-    drawn = charts(name)
+    drawn = charts(name, typeset=False)
     assert drawn
     for chart in drawn:
         picture, sliders = chart.get_by_role("img").first, chart.get_by_role("slider", name=re.compile(r"\w")).all()

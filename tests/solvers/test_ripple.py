@@ -20,7 +20,7 @@ def time_of_certain_ruin(shape, loading, u):
 
         def pole(k):
             s, turn = 0, mp.expjpi(mp.mpf(2 * k) / shape)
-            for _ in range(200):
+            for _ in range(40):
                 s = shape * (turn * (1 - premium * s) ** (-mp.mpf(1) / shape) - 1)
             return s
 
