@@ -12,6 +12,7 @@ from scipy.linalg import lapack
 from scipy.special import factorial
 
 from ruinlib._checks import Floats
+from ruinlib.laws.piecewise import horner
 
 FOREVER = 1e30  # mean claims, by which any chain has been absorbed or has settled
 _STEP_NORM, _TERMS = 0.5, 15  # of the generator over one step, and of the Taylor series that this makes exact
@@ -111,12 +112,8 @@ class Chain:
                 odd = np.flatnonzero(part >= 2.0**digit)
                 rows[odd] = rows[odd].dot(matrices[digit])
                 part[odd] -= 2.0**digit
-            *terms, total = (series @ rows.T).reshape(_TERMS, -1, part.size)
-            part = part[None]
-            for term in reversed(terms):
-                total *= part
-                total += term
-            result[:, first : first + chunk] = total
+            terms = (series @ rows.T).reshape(_TERMS, -1, part.size)
+            result[:, first : first + chunk] = horner(terms[::-1], part)
         return result.T.reshape(x.shape + end.shape[1:])
 
     def absorbed_by(self, time: float) -> Floats:

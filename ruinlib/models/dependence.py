@@ -239,9 +239,8 @@ class GammaClaims(_SharedClaimRate):
     def _doomed_beyond(self, y: Floats) -> Floats:
         if self.alpha == 1 or self.floor == 0:
             return self.floor * np.exp(-self.beta * y)
-        t = np.arange(
-            -SINH_REACH, SINH_REACH + SINH_STEP / 2, SINH_STEP
-        )  # over the quantiles of S that leave no net profit
+        # The tanh–sinh rule, over the quantiles of S that leave no net profit.
+        t = np.arange(-SINH_REACH, SINH_REACH + SINH_STEP / 2, SINH_STEP)
         share = expit(math.pi * np.sinh(t))
         s = betaincinv(self.alpha, 1 - self.alpha, 1 - self.floor * share).clip(1 / self._k, 1)
         weights = SINH_STEP * self.floor * math.pi * np.cosh(t) * share * (1 - share)

@@ -16,9 +16,9 @@ from scipy.stats import poisson
 from ruinlib._checks import Floats
 from ruinlib.laws.numerics import Numerics
 from ruinlib.solvers import Curve
+from ruinlib.solvers.bands import LEAST_CAPITAL, MOST_CAPITAL
 
 FIRST_CELLS, MOST_CELLS = 256, 2**20  # of the lattice for a bracket
-NEAREST, FARTHEST = 1e-14, 1e100  # mean claims. A capital outside these is bracketed as the nearer one is
 PERIODS, DAMPING = 4, 28  # a transform is this many lattices long, and exp(−28) of what lies beyond wraps round
 FEW_STEPS, MOST_STEPS = 256, 6000  # of capital in the two sizes of table. The second limits the premium too
 FINEST, MOST_RATE = 1000, 30  # steps in a mean claim, and expected claims during one step of premium
@@ -34,7 +34,7 @@ def bounds(law: Numerics, loading: float, u: Floats, width: float) -> tuple[Floa
     """
     table, lower, upper = law.table, np.zeros(u.size), np.ones(u.size)
     slack = 1e-12 * (10 + 1 / loading)  # covers rounding in the table and the transforms
-    u, todo = np.clip(u / law.mean, NEAREST, FARTHEST), np.arange(u.size)
+    u, todo = np.clip(u / law.mean, LEAST_CAPITAL, MOST_CAPITAL), np.arange(u.size)
     while todo.size:
         top, cells = u[todo].max(), FIRST_CELLS
         here, todo = todo[u[todo] > top / 4], todo[u[todo] <= top / 4]

@@ -35,9 +35,7 @@ _STRIDE = 6  # panels of the table of a smooth law that one panel here can cover
 _MOST_PANELS = 200  # a table with several times as many is also joined up, since the work grows as their square
 _LEAST_SURPLUS = 2.0**-20  # in mean claims. One panel covers all below, unless ω needs more
 _LAST = 4  # panels or atoms at the end of the table, which stand for what lies beyond it
-_GRADING = (
-    GRADING ** np.arange(6) / 4
-)  # edges, in mean claims, so that no wide panel hides what w does at small amounts
+_GRADING = GRADING ** np.arange(6) / 4  # edges in mean claims, so that no wide panel hides what w does at small amounts
 _MOST_ROUNDS, _MOST_GROWTH = 24, 30  # of splitting, and of the number of panels in one round over the first
 _MOST_PIECES = 500  # of one integral, in one round
 _LEAST_SCANNED = 1e-22  # the features of w are sought as far as claims have this chance

@@ -13,11 +13,11 @@ from ruinlib.laws.numerics import Numerics
 from ruinlib.laws.phase_type import Phases
 from ruinlib.laws.piecewise import Piecewise, gauss
 from ruinlib.laws.rule import Rule
+from ruinlib.solvers.bands import LEAST_CAPITAL, MOST_CAPITAL
 from ruinlib.solvers.batches import Estimator, Rng, known, tally
 from ruinlib.solvers.paths import TIES, Process, accumulate, next_block
 from ruinlib.solvers.roots import UNDERFLOW, increasing_root, tilt
 
-_LEAST_CAPITAL, _MOST_CAPITAL = 1e-14, 1e100  # in mean claims. Less is as good as 0, and more could overflow
 _NEVER_DRAWN = 40  # a mass of exp(−40) times the largest is below the resolution of a uniform variate
 _QUANTILES = 2048  # of a rule that stands in for a tilted claim or wait
 _JUST_ABOVE = 1 + 1e-12  # times u: a height that brings ruin alone
@@ -37,9 +37,9 @@ def ladder(law: Numerics, loading: float, u: float, dip: float = 0.0) -> Estimat
     u, q = u / law.mean, 1 / (1 + loading)
     if isinstance(law, Phases) and law.chain.size == 1 and not dip:
         return Estimator(partial(_overshoot, loading, u), 1)
-    if u < _LEAST_CAPITAL:
+    if u < LEAST_CAPITAL:
         return known(q + (1 - q) * math.exp(-u / dip) if dip else q)
-    table, u = law.table, min(u, _MOST_CAPITAL)
+    table, u = law.table, min(u, MOST_CAPITAL)
     beyond = max(float(table.ladder(np.array([u]))[0]), 0.0)
 
     def heights(edges: Floats) -> Rule:

@@ -47,8 +47,9 @@ def _spectrum(surplus: Surplus, tilt: float, largest: float, period: float, high
     """The harmonics of a `period` up to the `highest` frequency, and at each φ of the heights up to the `largest`."""
     size = min(2 * math.ceil(highest * period / (2 * math.pi)), _MOST_CELLS)
     cells = Cells(np.array([period / size]), math.ceil(size * min(largest / period, 1)), surplus.ladder.breaks, _NODES)
-    ladder = surplus.ladder.within(cells.x) - surplus.ladder(cells.ends)  # larger heights are left out
+    left_out = surplus.ladder(cells.ends[0])  # the larger heights
+    ladder = surplus.ladder.within(cells.x) - left_out
     (tail,) = cells.fourier(tilted(np.maximum(ladder, 0), tilt, cells.x), size, TERMS)
     frequencies = 2 * np.pi / period * np.arange(tail.size)
-    s, mass = 1j * frequencies - tilt, surplus.ladder.first - surplus.ladder(cells.ends)[0]
+    s, mass = 1j * frequencies - tilt, surplus.ladder.first - left_out
     return frequencies, (mass - s * tail) / (surplus.premium * (1 + surplus.dip * s))
