@@ -1,6 +1,8 @@
-"""What the notebooks of releases 1.0.0 and 1.1.0 import can still be imported."""
+"""What the notebooks of releases 1.0.0 and 1.1.0 import, and the members that they call, still exist."""
 
 import pytest
+
+from ruinlib.papers import mixture_ruin, report
 
 RELEASED = {
     "ruinlib": "approximations dependence mixtures",
@@ -9,11 +11,16 @@ RELEASED = {
     "ruinlib.papers": "PAPERS erratum report tijms_de_vylder",
     "ruinlib.papers.cells": "gives",
     "ruinlib.papers.dependent_risks": "PAPER",
+    "ruinlib.papers.erratum": "contents findings headlines",
     "ruinlib.papers.exponential_mixtures": "PAPER salaries",
     "ruinlib.papers.generalized_lindley": "PAPER",
     "ruinlib.papers.ledger": "VERDICTS",
     "ruinlib.papers.mixture_ruin": "PAPER by_laguerre misnormalised ramsay_on_the_cut shifted_bivariate",
     "ruinlib.papers.overview": "overview",
+    "ruinlib.papers.report": "findings formula_verdicts formulas recomputed verdicts",
+    "ruinlib.papers.tijms_de_vylder": (
+        "LOADINGS PAPER columns consistent_laws fitted_constant moment_ratios series_root tijms_constant"
+    ),
     "ruinlib.papers.tijms_de_vylder.recovery": "column gamma_model gamma_parameters printed_root",
     "ruinlib.tables": "Markdown literal table",
 }
@@ -24,3 +31,15 @@ def test_a_released_notebook_finds_its_imports(module):
     names, namespace = RELEASED[module].split(), {}
     exec(f"from {module} import {', '.join(names)}", namespace)
     assert set(names) <= namespace.keys()
+
+
+def test_the_findings_can_be_chosen_by_key_as_in_the_first_release():
+    paper, key = mixture_ruin.PAPER, "mixture-hypergeometric-block"
+    chosen = report.findings(paper, key)
+    assert [finding.key for finding in paper.findings if finding.title in chosen] == [key]
+    assert f"({key})=" not in chosen
+
+    whole = report.findings(paper, anchors=True)
+    assert all(f"({finding.key})=\n### {finding.title}" in whole for finding in paper.findings)
+    with pytest.raises(ValueError, match="has no finding 'table-4'"):
+        report.findings(paper, "table-4")

@@ -14,7 +14,9 @@ def recompute(csv: bool, formulas: bool) -> int:
     elif formulas:
         write_formulas(PAPERS, sys.stdout)
     else:
-        print(*map(tally.summary, PAPERS), textwrap.fill(tally.COPY_CAVEAT, tally.LINE_WIDTH), sep="\n\n")
+        summaries = [paper.summary for paper in PAPERS]
+        caveat = textwrap.fill(tally.COPY_CAVEAT, tally.LINE_WIDTH)
+        print(*summaries, caveat, sep="\n\n")
     sys.stdout.flush()
     failures = [failure for paper in PAPERS for failure in paper.failures]
     for failure in failures:

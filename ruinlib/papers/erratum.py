@@ -149,6 +149,19 @@ def findings(rank: str, *papers: Paper, kind: str = "") -> Markdown:
     return Markdown("\n\n".join(parts))
 
 
+def named(paper: Paper, keys: Sequence[str], anchors: bool) -> Markdown:
+    """The findings with these `keys`, or all of the paper's if there are none, each under its title."""
+    by_key = {finding.key: finding for finding in paper.findings}
+    if unknown := [key for key in keys if key not in by_key]:
+        raise ValueError(f"{paper.key} has no finding {unknown[0]!r}; its findings are {', '.join(by_key)}")
+    parts = []
+    for key in keys or by_key:
+        finding = by_key[key]
+        parts.append(f"({key})=\n### {finding.title}" if anchors else f"**{finding.title}.**")
+        parts.append(_body(paper, finding))
+    return Markdown("\n\n".join(parts))
+
+
 def contents(paper: Paper) -> Markdown:
     """One paper's findings as a table of links, the most important first."""
     rows = [

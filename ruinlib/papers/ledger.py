@@ -8,6 +8,7 @@ from functools import cached_property
 from importlib.resources import files
 from typing import Any
 
+from ruinlib.papers import tally
 from ruinlib.papers.cells import VERDICTS as VERDICTS  # a notebook of release 1.0.0 imports it from here
 from ruinlib.papers.cells import Entry, PrintedTable
 from ruinlib.papers.census import Formula, Trial, Trials
@@ -100,6 +101,10 @@ class Paper:
     @property
     def formula_counts(self) -> Counter[str]:
         return Counter(formula.verdict for formula in self.formulas if not formula.placeholder)
+
+    @property
+    def summary(self) -> str:
+        return tally.summary(self)
 
     @property
     def failures(self) -> list[str]:

@@ -100,3 +100,10 @@ def formulas(paper: Paper) -> Markdown:
         (["Where", "Our own test, and not a claim of the paper", "True?"], own_tests),
     ]
     return Markdown("\n\n".join(table(header, map(_listed, rows)) for header, rows in lists if rows))
+
+
+def findings(paper: Paper, *keys: str, anchors: bool = False) -> Markdown:
+    """The findings with these `keys`, or all of them. The notebooks of release 1.0.0 call this."""
+    from ruinlib.papers import erratum  # which imports this module
+
+    return erratum.named(paper, keys, anchors)

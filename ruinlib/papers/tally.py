@@ -1,12 +1,17 @@
 """Counts of the verdicts, in groups that keep errors of a paper apart from other differences."""
 
+from __future__ import annotations
+
 import textwrap
 from collections import Counter
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 from ruinlib.papers.cells import Entry
 from ruinlib.papers.census import Formula
-from ruinlib.papers.ledger import Paper
+
+if TYPE_CHECKING:
+    from ruinlib.papers.ledger import Paper
 
 # Each group with its verdict and its description.
 NUMBER_GROUPS = {

@@ -8,6 +8,7 @@ to see the figure. A label is shown as it is written, with any dollar signs or l
 from ruinlib.plots.appearance import COLOURS as COLOURS
 from ruinlib.plots.appearance import DASHES as DASHES
 from ruinlib.plots.appearance import style
+from ruinlib.plots.claims import MOST_POINTS as MOST_POINTS
 from ruinlib.plots.claims import hill, log_log_tail, mean_excess, qq
 from ruinlib.plots.ruin import approximation_error, ruin_curves, surplus_paths
 
