@@ -14,6 +14,8 @@ def main(arguments: Sequence[str]) -> int:
         "ruinlib reference",
         description="Write the reference tables to standard output, as CSV. "
         "The exact result for a row is within its radius of its value.",
+        epilog="Select rows by the columns model, quantity, claims and horizon. An empty horizon is infinite. "
+        "Cite a row by its id. The page 'The command line' in the book describes every column.",
     )
     parser.add_argument(
         "--regenerate", action="store_true", help="prove every value again, in place of reading the stored file"
