@@ -1,7 +1,9 @@
-"""What the notebooks of releases 1.0.0 and 1.1.0 import, and the members that they call, still exist."""
+"""What the notebooks of releases 1.0.0 and 1.1.0 import, call and filter still exists."""
 
 import pytest
+from scipy import stats
 
+import ruinlib as rl
 from ruinlib.papers import mixture_ruin, report
 
 RELEASED = {
@@ -43,3 +45,10 @@ def test_the_findings_can_be_chosen_by_key_as_in_the_first_release():
     assert all(f"({finding.key})=\n### {finding.title}" in whole for finding in paper.findings)
     with pytest.raises(ValueError, match="has no finding 'table-4'"):
         report.findings(paper, "table-4")
+
+
+def test_the_warnings_that_a_released_notebook_filters_keep_their_first_words():
+    with pytest.warns(rl.AccuracyWarning, match="^.* ran to a boundary"):
+        rl.fit_claims(stats.uniform(1, 1).rvs(50, random_state=1), stats.lomax)
+    with pytest.warns(rl.AccuracyWarning, match="^no path was ruined"):
+        rl.CramerLundberg(rl.Exponential(1), 0.1).simulate(100, 1, paths=100, rng=1)

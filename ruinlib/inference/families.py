@@ -371,7 +371,7 @@ def _fit(likelihood: Likelihood, make_law: MakeLaw) -> Fit:
     if boundary:
         stops = " and ".join(f"{name} = {fit.parameters[name]:.3g}" for name in boundary)
         warn(
-            f"the {likelihood.family.name} fit reached a boundary, and stopped at {stops}: the likelihood has no "
+            f"the {likelihood.family.name} fit ran to a boundary, and stopped at {stops}: the likelihood has no "
             "smooth maximum there, so the result is a limiting case of the family, and intervals are only approximate"
         )
     return fit

@@ -145,7 +145,7 @@ def recorded_warnings() -> Iterator[list[str]]:
     messages: list[str] = []
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        warnings.filterwarnings("ignore", ".* fit reached a boundary")  # `Fit.boundary` reports these
+        warnings.filterwarnings("ignore", ".* fit ran to a boundary")  # `Fit.boundary` reports these
         yield messages
     about_results = [each for each in caught if issubclass(each.category, UserWarning | RuntimeWarning)]
     messages += dict.fromkeys(str(each.message) for each in about_results)
