@@ -4,6 +4,7 @@ import re
 import shutil
 import subprocess
 import sys
+import tomllib
 
 import nbformat
 import pytest
@@ -200,3 +201,17 @@ def test_a_wrong_number_in_the_text_fails_the_build(tmp_path):
     ]
     warnings = build(tmp_path, ["stated_values"], {"index.ipynb": nbformat.writes(notebook)}, parser="myst_nb")
     assert re.findall(r"the text states a wrong value; cell (\w+)", warnings) == ["wrong"]
+
+
+def test_a_release_adds_its_anchors_and_keeps_the_earlier_ones(tmp_path):
+    script = shutil.copy(ROOT / "book/_tools/record_release.py", tmp_path)
+    (tmp_path / "released.toml").write_text('index = ["old", "kept"]\nremoved-page = ["its-title"]')
+    page = '<nav id="menu"></nav><article><p id="kept"><a id="id12"><b id="proof-content"><i id="ruinlib.new">'
+    for name in "index", "added", "genindex":
+        (tmp_path / f"{name}.html").write_text(page)
+    subprocess.run([sys.executable, script, tmp_path], check=True)
+    assert tomllib.loads((tmp_path / "released.toml").read_text()) == {
+        "added": ["kept", "ruinlib.new"],
+        "index": ["old", "kept", "ruinlib.new"],
+        "removed-page": ["its-title"],
+    }
