@@ -19,7 +19,7 @@ from ruinlib.models.modulated import MarkovModulated
 from ruinlib.models.renewal import SparreAndersen
 from ruinlib.models.total import AggregateClaims
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 __all__ = [
     "AccuracyWarning",

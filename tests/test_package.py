@@ -115,7 +115,8 @@ def test_a_class_or_a_constant_has_one_meaning():
 
 def test_there_is_one_version_number():
     assert f"\nversion: {rl.__version__}\n" in (ROOT / "CITATION.cff").read_text()
-    assert f"{{Version {rl.__version__}}}" in (ROOT / "book/citing.md").read_text(encoding="utf-8")
+    cited = re.findall(r"Version (\d+\.\d+\.\d+)", (ROOT / "book/citing.md").read_text(encoding="utf-8"))
+    assert set(cited) == {rl.__version__}
 
 
 @pytest.fixture(scope="module")
