@@ -3,6 +3,7 @@
 import argparse
 import io
 import os
+import shlex
 import sys
 import textwrap
 from collections.abc import Sequence
@@ -41,6 +42,8 @@ def _papers(arguments: Sequence[str]) -> int:
     rows.add_argument("--csv", action="store_true", help="write one row for each number to standard output")
     rows.add_argument("--formulas", action="store_true", help="write one row for each formula to standard output")
     parser.add_argument("--version", action="version", version=f"ruinlib {__version__}")
+    if arguments and os.path.isfile(arguments[0]):
+        parser.error(f"for a report on a file of claims, type: ruinlib report {shlex.join(arguments)}")
     options = parser.parse_args(arguments)
     return command.recompute(options.csv, options.formulas)
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +18,14 @@ _STRAY_STRETCH = 0.25  # the shortest gap that matters, relative to the time tha
 _STRAY_CHANCE = 1e-3  # the probability of so long a gap, if claims arrive at a constant rate
 
 
+class Hints(NamedTuple):
+    """The columns that the capital report asks about, each as its quoted heading, or else ""."""
+
+    reserves: str = ""  # was not read, and contains reserves, while the amounts are only payments
+    limits: str = ""  # was not read, and seems to contain policy limits
+    payment_dates: str = ""  # gave the dates, which are those of payments and not of losses
+
+
 @dataclass(frozen=True, eq=False)
 class Claims:
     """The result of `read_claims`, in the order of the file. Print it to see how the file was interpreted."""
@@ -28,6 +37,7 @@ class Claims:
     _account: tuple[str, ...] = field(default=(), repr=False)
     #: The policy limit of each claim, which is infinite if it has none. None unless the argument ``limits`` was given.
     limits: Floats | None = None
+    hints: Hints = field(default=Hints(), repr=False)
 
     @property
     def years(self) -> float | None:

@@ -19,6 +19,7 @@ from ruinlib.report.wording import money, percent, rounded, ruin, share
 from ruinlib.solvers.laplace.horizon import MOST_HORIZON_CLAIMS
 
 HEAVIEST_WITH_PREMIUM = 0.98  # nearer to a shape of 1, the mean is too large to set a premium
+AT_RISK = "One-year value at risk minus the premium"  # the name of that standard
 
 Cause = Literal["shape", "intensity", "variation", "trend", "distribution", "loading"]
 ESTIMATES = "shape", "intensity", "variation"  # the causes that have a 95% interval, and so make up the range
@@ -137,7 +138,7 @@ class Capitals:
         """The capital by each standard, for each of the `tails`."""
         rows = {}
         if self.counts.intensity and self.counts.intensity <= MOST_AGGREGATE_CLAIMS:
-            rows["One-year value at risk minus the premium"] = [insurer.value_at_risk for insurer in self.tails]
+            rows[AT_RISK] = [insurer.value_at_risk for insurer in self.tails]
         horizons = {self.horizon, math.inf} | ({1} if self.solvable(1) else set())
         for horizon in sorted(horizons):
             rows[ruin(horizon).capitalize()] = [insurer.capital_within(horizon) for insurer in self.tails]

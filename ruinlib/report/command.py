@@ -1,6 +1,7 @@
 """The command ``ruinlib report FILE``."""
 
 import argparse
+import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -33,7 +34,10 @@ FLAGS = {
     "the standard and the model": {
         "target": ("PROBABILITY", "the ruin probability that you accept"),
         "horizon": ("YEARS", "within this many years; inf for ultimate ruin"),
-        "tail_above": ("AMOUNT", "where the fitted tail starts (default: below the largest 4 sqrt(n) of n claims)"),
+        "tail_above": (
+            "AMOUNT",
+            "where the fitted tail starts (default: so that 4 sqrt(n) of the n claims are above it, and at most 1000)",
+        ),
         "hold_premium": ("", "as an estimate varies, keep the premium fixed (the default), or else the loading"),
     },
     "reinsurance": {
@@ -99,6 +103,7 @@ def main(arguments: Sequence[str]) -> int:
     file = Path(typed.pop("file")).expanduser()
     page = Path(typed.pop("output", f"{file.stem}-report.html")).expanduser()
     record = Path(typed.pop("json")).expanduser() if "json" in typed else None
+    replaced = [path for path in (page, record) if path and os.path.exists(path)]
     try:
         report = write_report(file, options_from(typed, flag), page, record)
     except (ValueError, OSError, ModuleNotFoundError) as error:
@@ -108,7 +113,7 @@ def main(arguments: Sequence[str]) -> int:
         return INTERRUPTED
     print(in_brief(report))
     for path in filter(None, [page, record]):
-        print(f"Wrote {path}")
+        print(f"Wrote {path}" + ", and replaced the earlier file" * (path in replaced))
     return 0
 
 

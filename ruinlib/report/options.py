@@ -38,7 +38,9 @@ _ALLOWED = {
     "loading": Allowed(
         f"a positive proportion below {REFUSED_LOADING}, such as 0.2 for 20%", lambda x: 0 < x < REFUSED_LOADING
     ),
-    "target": Allowed("a probability such as 0.005, below 0.5", lambda x: 0 < x < 0.5),
+    "target": Allowed(
+        "a probability of ruin below 0.5, such as 0.005 for a confidence level of 99.5%", lambda x: 0 < x < 0.5
+    ),
     "horizon": Allowed("a positive number of years", lambda x: x > 0),
     "cost_of_capital": Allowed("a number from 0 to below 1, such as 0.06", lambda x: 0 <= x < 1),
     "reinsurer_loading": Allowed(
@@ -52,6 +54,9 @@ _ALLOWED = {
 @dataclass(frozen=True, kw_only=True)
 class Options:
     """The settings of a report. The chapter :ref:`Your own claims <report-options>` explains each of them.
+
+    Each is a keyword argument, with the name of the command's option: ``maximum_loss=2e7`` is ``--maximum-loss 2e7``.
+    The arguments of `ruinlib.read_claims` go together in the dictionary ``read_options``.
 
     Raises
     ------

@@ -18,9 +18,10 @@ from ruinlib.report.reinsurance import Treaty, try_treaties
 from ruinlib.report.selection import Selection, select
 from ruinlib.report.sizes import FEWEST_IN_TAIL, Sizes, fit_sizes
 from ruinlib.report.typed import respelled
+from ruinlib.report.wording import money, span
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Report:
     """The result of `analyse`."""
 
@@ -34,6 +35,10 @@ class Report:
     reader_warnings: list[str]
     solver_warnings: list[str]
     simulated: bool = False  # whether the claims only stand in for real ones
+
+    def __repr__(self) -> str:
+        status = "" if self.recommended else ", not recommended"
+        return f"<report on {self.name}: capital {money(self.capital)}, range {span(self.range)}{status}>"
 
     @property
     def capital(self) -> float:
@@ -72,7 +77,7 @@ class Report:
 
 
 def analyse(
-    path: str | os.PathLike[str], options: Options | None = None, on_step: Callable[[str], object] = str
+    path: str | os.PathLike[str], options: Options | None = None, on_step: Callable[[str], object] | None = None
 ) -> Report:
     r"""Read a file of claims, fit its tail and its yearly counts, and calculate the capital under each assumption.
 
@@ -114,7 +119,10 @@ def analyse(
     >>> round(report.capital, -2), report.capital == report.poisson_capital, report.range[0] < report.capital
     (3000.0, True, True)
     """
+    if not isinstance(options, Options | None):
+        raise ValueError(f"options must be an Options, such as Options(loading=0.1), not {options!r:.60}")
     options, name = options or Options(), Path(path).name
+    on_step = on_step or (lambda step: None)
     on_step("reading the claims")
     with recorded_warnings() as reader_warnings:
         claims = _read(path, options)

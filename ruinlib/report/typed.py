@@ -34,6 +34,13 @@ def value_of(name: str, text: str, spell: Callable[[str], str]) -> Any:
         return int(text) if text.isdecimal() and len(text) <= POSITION_DIGITS else text
     if text.lower() in WORDS:
         return WORDS[text.lower()]
+    if percentage := re.fullmatch(r"(-?\d+(\.\d+)?) ?%", text):
+        raise ValueError(f"cannot read {spell(name)} {text!r}: write it as {float(percentage[1]) / 100:g}")
+    if name != "skip_lines" and "," in text and re.fullmatch(r"[\d.,]+", text):
+        raise ValueError(
+            f"{spell(name)} must be written without thousands separators, and with a point as the decimal mark, "
+            f"not as {text}"
+        )
     try:
         return ast.literal_eval(text)
     except (ValueError, SyntaxError, TypeError, MemoryError, RecursionError):
@@ -72,4 +79,7 @@ def respelled(message: str, file_name: str, spell: Callable[[str], str]) -> str:
         return f"{name} {value}".strip()
 
     start = file_name if message.startswith(file_name) else ""
-    return start + _ARGUMENT.sub(as_typed, message.removeprefix(start))
+    rest = message.removeprefix(start)
+    if spell("check_totals").startswith("--"):  # a flag that is a switch takes no value
+        rest = re.sub(r"Set (check_totals|check_quotes) to False", r"Pass \1=False", rest)
+    return start + _ARGUMENT.sub(as_typed, rest)

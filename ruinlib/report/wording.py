@@ -12,7 +12,7 @@ def rounded(amount: float, digits: int = 2) -> float:
 
 def money(amount: float, digits: int = 3) -> str:
     if amount == math.inf:
-        return "none is enough"
+        return "no amount is enough"
     amount = rounded(amount, digits) + 0.0  # which turns −0 into 0
     return f"{amount:,.15g}" if abs(amount) < _MOST_IN_FULL else f"{amount:g}"
 

@@ -20,6 +20,8 @@ def write_report(file: Path, options: Options, page: Path, record: Path | None =
     _check_destination("output", page, (".html", ".htm"), file, options)
     if record:
         _check_destination("json", record, (".json",), file, options)
+    if not file.exists():
+        raise FileNotFoundError(f"there is no file {file.absolute()}")
     if missing := [package for package in NEEDED if not find_spec(package)]:
         raise ModuleNotFoundError(
             f'the report needs {" and ".join(missing)}; install the report extra, as in: pip install "ruinlib[report]"'

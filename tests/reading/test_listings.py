@@ -64,7 +64,20 @@ D-44;2021-08-19;410
 
 @pytest.mark.parametrize(
     "heading",
-    ["ClaimID", "CLM_NO", "Claim #", "Claim", "Our ref", "Schaden-Nr.", "N° de sinistre", "Nº siniestro", "事故番号"],
+    [
+        "No",
+        "Nr.",
+        "#",
+        "ClaimID",
+        "CLM_NO",
+        "Claim #",
+        "Claim",
+        "Our ref",
+        "Schaden-Nr.",
+        "N° de sinistre",
+        "Nº siniestro",
+        "事故番号",
+    ],
 )
 def test_repeated_claim_numbers_under_any_heading(read, heading):
     text = f"{heading};Date;Amount\n{PAYMENTS}"
@@ -78,6 +91,27 @@ def test_repeated_claim_numbers_under_any_heading(read, heading):
 @pytest.mark.parametrize("heading", ["Policy number", "IDpol", "Event", "Claim type", "Postcode"])
 def test_other_things_may_repeat(read, heading):
     assert read(f"{heading};Date;Amount\n{PAYMENTS}").amounts.size == 9
+
+
+def test_a_column_that_numbers_the_rows_hides_no_repeated_claim(read):
+    rows = "".join(f"{i};{row}\n" for i, row in enumerate(PAYMENTS.splitlines(), 1))
+    with pytest.warns(rl.AccuracyWarning, match="claim_id='事故番号'"):
+        read(f"No;事故番号;Date;Amount\n{rows}")
+
+
+@pytest.mark.parametrize(
+    ("header", "other", "expected"),
+    [
+        ("Loss date,Paid,Case reserve", 50, ("'Case reserve'", "", "")),
+        ("Schadentag,Zahlungen,Aufwand", 50, ("'Aufwand'", "", "")),
+        ("Loss date,Paid,O/S", 0, ("", "", "")),
+        ("Loss date,Incurred,Outstanding", 50, ("", "", "")),
+        ("Payment date,Amount,Policy limit", 900, ("", "'Policy limit'", "'Payment date'")),
+    ],
+)
+def test_hints_from_the_headings(read, header, other, expected):
+    text = f"{header}\n2021-03-14,70.5,0\n2021-05-20,31.2,{other}\n2021-09-02,400.9,{other}\n"
+    assert read(text, column=1).hints == expected
 
 
 def test_claims_numbered_within_each_policy_and_claims_without_a_number(read):

@@ -5,6 +5,7 @@ import os
 import re
 import subprocess
 import sys
+from dataclasses import replace
 from html import unescape
 
 import numpy as np
@@ -15,7 +16,7 @@ from ruinlib.__main__ import main
 from ruinlib.report import Options, analyse
 from ruinlib.report.command import FLAGS, flag, in_brief
 from ruinlib.report.options import READER_OPTIONS, REPORT_OPTIONS
-from ruinlib.report.output import figures, summary
+from ruinlib.report.output import figures, sections, summary
 from ruinlib.report.output.record import as_json
 from ruinlib.report.typed import respelled
 from tests.oracles import ROOT
@@ -51,6 +52,8 @@ def test_the_recommended_capital_meets_its_target_in_a_simulation(write):
     ]
     assert np.mean(ruined, axis=1) == pytest.approx([0.02] * 3, abs=0.003)
     assert at_risk < within < ultimate
+    stated = re.search(r"value at risk itself is ([\d,]+)", str(sections.standards(report)))[1].replace(",", "")
+    assert float(stated) == pytest.approx(np.quantile(np.where(times < 1, drawn, 0).sum(axis=1), 0.98), rel=0.02)
     assert report.range[0] < within <= report.capital < report.range[1]
     assert "from 1988 to 1993" in str(summary.assumptions(report))
     record = json.loads(as_json(report))
@@ -74,7 +77,7 @@ def test_a_report_without_dates_asks_and_keeps_names_as_text(write, tmp_path, mo
     order = ["No capital can be recommended", "How many years does", "What changes the", "Cautions", "Assumptions"]
     assert sorted(order, key=words.index) == order
     assert not re.search(r"We recommend|Danish|Simulated claims|Glyph|warned", words)
-    assert not re.search(r"\bnan\b|\binf\b|\bNone\b(?! is enough)", words)
+    assert not re.search(r"\bnan\b|\binf\b|\bNone\b", words)
     assert os.listdir("new") == ["r.json"]
     record = json.loads((tmp_path / "new/r.json").read_text(encoding="utf-8"))
     assert (record["unit"], record["recommended"], record["horizon"], record["premium"]) == (unit, False, None, None)
@@ -108,7 +111,7 @@ def test_a_column_of_policy_limits_censors_the_fit_and_limits_the_claims():
     report = analyse(LISTINGS / "policy-limits.csv", options)
     assert report.sizes.shapes[0] == pytest.approx(0.6074, abs=1e-4)
     assert report.capitals.tails.fitted.claims.mean == pytest.approx(report.selection.amounts.mean(), rel=0.05)
-    assert "policy limit?" not in in_brief(report)
+    assert not re.search("policy limit\\?|No policy limits", in_brief(report))
 
 
 def test_repeated_claim_numbers_a_limit_a_stray_date_and_growth_are_each_reported(write):
@@ -124,13 +127,31 @@ def test_repeated_claim_numbers_a_limit_a_stray_date_and_growth_are_each_reporte
     assert "follows its trend, next year needs" in in_brief(report)
 
 
+def test_reserves_limits_a_threshold_and_a_year_that_may_be_incomplete_are_each_reported(write):
+    paid = stats.expon(1000, 300).rvs(120, random_state=1).round(2)
+    path = write("Payment year\tPaid\tOutstanding\tLimit", [2025] * 120, paid, paid[::-1], [9000] * 120)
+    report = analyse(path, Options(maximum_loss=9000, read_options={"column": "Paid"}))
+    for words in [
+        "Read the cautions first",
+        "'Outstanding' was not read",
+        "Does the file cover the whole of 1 year?",
+        "payments in 'Payment year'",
+        f"Was there a reporting threshold? The smallest claim is {paid.min():,}.",
+        "If the column 'Limit' gives",
+    ]:
+        assert words in in_brief(report)
+    assert re.fullmatch(r"<report on claims.tsv: capital [\d,]+, range [\d,]+ to [\d,]+>", repr(report))
+    assert "whole of 1 year" not in in_brief(replace(report, options=Options(years=0.5)))
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
         (["--threshold", "1,200,000"], "--threshold must be"),
         (["--threshold", "200"], "fewer than 4 different amounts"),
         (["--threshold", "{2020: 1}"], r"no value for the years \[2021, 2022\]"),
-        (["--inflation", "3%"], "cannot read --inflation"),
+        (["--inflation", "3%"], "cannot read --inflation '3%': write it as 0.03"),
+        (["--loading", "0,2"], "--loading must be .* a point as the decimal mark"),
         (["--inflation", "3"], "--inflation must be a rate"),
         (["--years", "0"], "--years must be a positive"),
         (["--target", "0.995"], "--target must be"),
@@ -152,6 +173,14 @@ def test_a_bad_option_is_named_and_an_earlier_report_is_kept(yearly, capsys, opt
     assert earlier.read_text() == "earlier"
 
 
+def test_a_missing_file_and_a_missing_subcommand(yearly, capsys):
+    assert main(["report", str(yearly.with_name("other.csv"))]) == 1
+    assert re.search("there is no file .*other.csv", capsys.readouterr().err)
+    with pytest.raises(SystemExit):
+        main([str(yearly)])
+    assert f"type: ruinlib report {yearly}" in capsys.readouterr().err
+
+
 def test_a_missing_package_names_the_extra(yearly, monkeypatch, capsys):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     assert main(["report", str(yearly), "-o", str(yearly.with_name("r.html"))]) == 1
@@ -162,6 +191,7 @@ def test_the_readers_messages_name_flags_and_keep_the_users_text():
     message = "dates=1.csv: 'sheet=2' is odd. Pass skip_lines=[3, 4] or check_totals=False. Set claim_id to False."
     expected = "dates=1.csv: 'sheet=2' is odd. Pass --skip-lines 3,4 or --no-check-totals. Set --claim-id to False."
     assert respelled(message, "dates=1.csv", flag) == expected
+    assert respelled("Set check_totals to False only if", "a.csv", flag) == "Pass --no-check-totals only if"
 
 
 def test_every_option_is_a_flag():

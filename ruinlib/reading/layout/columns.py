@@ -1,9 +1,11 @@
 """Choosing the columns, from their headings and their cells. If those do not decide it, the user is asked."""
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 
+from ruinlib.reading.claims import Hints
 from ruinlib.reading.layout.table import ClaimTable, Column, listed
 from ruinlib.reading.values import names
 from ruinlib.reading.values.amounts import is_amount, is_money, rough_size
@@ -135,7 +137,31 @@ def find_claim_numbers(table: ClaimTable, amounts: Column, dates: Parts) -> list
     return (
         [column for column in columns if names.CLAIM_NUMBER.fullmatch(names.words(column.name))]
         or [column for column in coded if names.PERHAPS_CLAIM_NUMBER.fullmatch(names.words(column.name))]
-        or [column for column in coded if "day" in dates and _has_one_date_for_each_code(column, dates["day"])]
+        or [
+            column
+            for column in coded
+            if names.BARE_NUMBER.fullmatch(names.words(column.name))
+            or ("day" in dates and _has_one_date_for_each_code(column, dates["day"]))
+        ]
+    )
+
+
+def find_hints(table: ClaimTable, amounts: Column, dates: Parts, taken: list[Column]) -> Hints:
+    """What the headings say that the amounts and the dates do not show."""
+
+    def is_headed(column: Column, pattern: re.Pattern[str]) -> bool:
+        return bool(pattern.search(names.words(column.name)))
+
+    def first_headed(pattern: re.Pattern[str], columns: Iterable[Column]) -> str:
+        return next((str(column) for column in columns if is_headed(column, pattern)), "")
+
+    others = [column for column in table.beside(amounts) if column not in taken and column.kind != "date"]
+    not_zero = [c for c in others if not names.time_unit(c.name) and re.search("[1-9]", "".join(c.values))]
+    only_paid = is_headed(amounts, names.PAID) and not is_headed(amounts, names.WITH_RESERVE)
+    return Hints(
+        reserves=first_headed(names.WITH_RESERVE, not_zero) if only_paid else "",
+        limits=first_headed(names.LIMIT, not_zero),
+        payment_dates=first_headed(names.PAID, dates.values()),
     )
 
 

@@ -65,7 +65,8 @@ def assemble(table: ClaimTable, options: Options, source: str) -> tuple[Claims, 
         caps = None if caps is None else groups.last_given(caps)
     days = None if days is None else days.repeat(repeats)
     caps = None if caps is None else np.where(np.isnan(caps), np.inf, caps).repeat(repeats)
-    claims = Claims(amounts.repeat(repeats), days, period, notes, caps)
+    hints = columns.find_hints(table, sizes, when, taken)
+    claims = Claims(amounts.repeat(repeats), days, period, notes, caps, hints)
 
     if claims.stray is not None and claims.stray.any():
         lines = (

@@ -44,7 +44,15 @@ CLAIM_NUMBER = re.compile(
 PERHAPS_CLAIM_NUMBER = re.compile(
     rf"(?!claims|loss){_A_CLAIM}|(incident|accident|(our )?(id|ref|referen(ce|z|cia)))( ?{_A_NUMBER})?|ucr"
 )
+BARE_NUMBER = re.compile("no|nr|nro|num|nummer|numer[oa]?|key")  # which may number the claims, or only the rows
 SHARED_BY_CLAIMS = _any_of("event* cat catastrophe storm occurrence ereignis* batch")
+
+# The headings of what has been paid, of what a claim may still cost, and of the most that it can cost.
+PAID = _any_of("paid payment payout *zahlung* *zahlt betaald betalt paye reglement pag(ad|at)?o")
+WITH_RESERVE = _any_of(
+    "*reserve* reserva riserva outstanding os o_s unpaid provision *ruckstellung* incurred ultimate *aufwand"
+)
+LIMIT = _any_of("limite? sum_insured versicherungssumme deckungssumme plafond massimale")
 
 # Whose dates a heading announces.
 _OF_THE_LOSS = _any_of("loss* accident* occur* incident event claim damage dol ay *schaden* skade* sinie?st* surv*")

@@ -11,10 +11,11 @@ from ruinlib.report.counts import LEAST_COVERED
 from ruinlib.report.insurer import most_claims
 from ruinlib.report.output.blocks import Paragraph
 from ruinlib.report.result import Report
-from ruinlib.report.wording import money, percent, ruin, share
+from ruinlib.report.wording import duration, money, percent, ruin, share
 from ruinlib.solvers.laplace.horizon import MOST_HORIZON_CLAIMS
 
 FEW_CLAIMS_IN_FILE = 100
+HIGH_START = 0.25  # of the median. Without a threshold, the smallest of many claims is usually far below this
 # Loadings above these are rare enough to ask about.
 UNUSUAL_LOADING, UNUSUAL_REINSURER_LOADING = 1, 3
 LARGE_PORTFOLIO = 1000  # claims a year. A variation of 3% then doubles the variance of the count
@@ -26,6 +27,7 @@ def cautions(report: Report) -> list[Paragraph]:
     return [
         *doubts(report),
         *_on_the_premium(report),
+        *_on_the_period(report),
         *_on_the_counts(report),
         *_on_the_amounts(report),
         *_on_the_tail(report),
@@ -37,6 +39,7 @@ def doubts(report: Report) -> list[Paragraph]:
     """The signs that the file or an option does not mean what it was taken to mean."""
     return [
         *(Paragraph(_sentence(message), "Check the file.") for message in report.reader_warnings),
+        *_on_reserves(report),
         *_on_unusual_loadings(report),
         *_on_limits(report),
     ]
@@ -44,6 +47,15 @@ def doubts(report: Report) -> list[Paragraph]:
 
 def _sentence(message: str) -> str:
     return message if message.endswith(".") else f"{message}."
+
+
+def _on_reserves(report: Report) -> Iterator[Paragraph]:
+    if reserves := report.selection.claims.hints.reserves:
+        yield Paragraph(
+            f"The column {reserves} was not read. If claims are still open, the capital is too low. Name a column of "
+            f"payments plus reserves with {report.options.spell('column')}.",
+            "The amounts seem to be only what has been paid so far.",
+        )
 
 
 def _on_unusual_loadings(report: Report) -> Iterator[Paragraph]:
@@ -102,10 +114,9 @@ def _on_limits(report: Report) -> Iterator[Paragraph]:
         )
 
 
-def _on_the_counts(report: Report) -> Iterator[Paragraph]:
-    counts, options, period = report.counts, report.options, report.selection.period
-    spell, dispersion = options.spell, counts.dispersion
-    claims = report.selection.claims
+def _on_the_period(report: Report) -> Iterator[Paragraph]:
+    years, options, period = report.counts.years, report.options, report.selection.period
+    spell, claims = options.spell, report.selection.claims
     if period and claims.dates is not None and (strays := claims.dates[period.stray]).size:
         listed = ", ".join(name_of_period(day, claims.period) for day in strays[:3]) + ", ..." * (strays.size > 3)
         yield Paragraph(
@@ -113,11 +124,30 @@ def _on_the_counts(report: Report) -> Iterator[Paragraph]:
             f"file covers a longer time, set {spell('years')}.",
             f"Dates far from the rest are ignored ({strays.size:,} of them: {listed}).",
         )
-    if counts.years and counts.years < 0.9 and not options.years and not options.claims_per_year:
+    if not years or options.years or options.claims_per_year:
+        return
+    if years < 0.9:
         yield Paragraph(
             f"The count is scaled up. If the file covers more, set {spell('years')}.",
             "The dates span less than a year.",
         )
+    if claims.period == "year" and not report.counts.estimable:  # otherwise a short last year shows in its count
+        yield Paragraph(
+            f"The dates give only the year. If the file covers less, the number of claims a year is too low: set "
+            f"{spell('years')}.",
+            f"Does the file cover the whole of {duration(years)}?",
+        )
+    if claims.hints.payment_dates:
+        yield Paragraph(
+            f"The payments in {claims.hints.payment_dates} may cover a longer time than the losses. The number of "
+            f"claims a year is then too low. Set {spell('years')}, or name the dates of loss with {spell('dates')}.",
+            "The dates are those of payments.",
+        )
+
+
+def _on_the_counts(report: Report) -> Iterator[Paragraph]:
+    counts, options = report.counts, report.options
+    spell, dispersion = options.spell, counts.dispersion
     if dispersion and dispersion.trend and dispersion.next_on_trend and not options.claims_per_year:
         capital = "".join(f", and a capital of {money(each)}" for each in report.capitals.under("trend"))
         cause = "growth, or inflation with a fixed threshold" if dispersion.trend > 0 else "claims not yet reported"
@@ -139,8 +169,8 @@ def _on_the_counts(report: Report) -> Iterator[Paragraph]:
     if _last_year_is_low(report):
         year, last = list(counts.yearly.items())[-1]
         yield Paragraph(
-            f"If some are not yet reported, the intensity is too low and the variation too high. Then set "
-            f"{spell('claims_per_year')} and {spell('variation')}, or leave out that year.",
+            f"If that year is incomplete, the intensity is too low and the variation too high. Then set "
+            f"{spell('claims_per_year')} and {spell('variation')}, or remove that year from the file.",
             f"There are only {last:,} claims in {year}.",
         )
 
@@ -183,6 +213,20 @@ def _on_the_amounts(report: Report) -> Iterator[Paragraph]:
     if size < FEW_CLAIMS_IN_FILE:
         yield Paragraph(
             "Every result is very uncertain, and the range may be too narrow.", f"There are only {size} claims."
+        )
+    smallest = selection.claims.amounts[selection.complete].min()
+    starts_high = smallest > HIGH_START * np.median(selection.claims.amounts[selection.complete])
+    if starts_high and size >= FEW_CLAIMS_IN_FILE and report.options.threshold is None:
+        yield Paragraph(
+            f"The smallest claim is {money(smallest, 7)}. If smaller claims were not recorded, the capital and the "
+            f"premium leave them out. Then set {report.options.spell('threshold')}.",
+            "Was there a reporting threshold?",
+        )
+    if selection.claims.hints.limits and selection.claims.limits is None:
+        yield Paragraph(
+            f"If the column {selection.claims.hints.limits} gives the most that each claim can cost, name it with "
+            f"{report.options.spell('limits')}.",
+            "No policy limits are applied.",
         )
     commonest, repeats = stats.mode(selection.claims.amounts[selection.complete][~selection.censored])
     if repeats > max(size / 10, 20):

@@ -14,7 +14,7 @@ from ruinlib._checks import AccuracyWarning
 from ruinlib.report.output.blocks import Block, Figure, Paragraph
 from ruinlib.report.result import Report
 from ruinlib.report.selection import in_years
-from ruinlib.report.wording import money, ruin, sentences
+from ruinlib.report.wording import money, rounded, ruin, sentences
 
 # With few claims ψ has sharp kinks, which the solver takes seconds to resolve and a picture does not need.
 MOST_CLAIMS_SIMULATED = 10  # expected within the horizon
@@ -69,7 +69,7 @@ def tail(report: Report) -> list[Block]:
         left.xaxis.set_minor_formatter(NullFormatter())
         if amounts.max() < 10 * amounts.min():  # the range may contain no power of ten
             _in_full(left.xaxis)
-            left.set_xticks([amounts.min(), amounts.max()])
+            left.set_xticks([rounded(amounts.min(), 3), rounded(amounts.max(), 3)])
         plots.mean_excess(amounts, ax=right)
         right.axvline(sizes.above, color="black", ls="-", lw=0.8)
         _in_full(right.xaxis, ticks=3)

@@ -68,9 +68,8 @@ def details(report: Report) -> list[Block]:
 
 def _settings(report: Report) -> Table:
     def as_typed(value: object) -> str:
-        if value is None or value == {}:
-            return "not given"
         return f"{value:.15g}" if isinstance(value, float) else str(value)
 
-    rows = [[report.options.spell(name), as_typed(value)] for name, value in report.options.settings().items()]
+    settings = report.options.settings()
+    rows = [[report.options.spell(name), as_typed(value)] for name, value in settings.items() if value is not None]
     return Table(["Option", "Value"], rows, numeric=False)

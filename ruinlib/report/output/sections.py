@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ruinlib.report.capitals import AT_RISK
 from ruinlib.report.counts import SIGNIFICANCE
 from ruinlib.report.output.blocks import Block, Paragraph, Table, Verbatim
 from ruinlib.report.reinsurance import best_of
@@ -31,10 +32,7 @@ def selected(report: Report) -> list[Block]:
         f"We use {amounts.size:,} claims, from {money(amounts.min(), 7)} to {money(amounts.max(), 7)}, with a mean of "
         f"{money(amounts.mean(), 4)}. The largest is {amounts.max() / amounts.sum():.1%} of their total.",
     )
-    blocks: list[Block] = [Paragraph(text)]
-    if report.options.threshold is None:
-        blocks.append(Paragraph(f"If so, set {report.options.spell('threshold')}.", "Was there a reporting threshold?"))
-    return blocks
+    return [Paragraph(text)]
 
 
 def indexing(report: Report) -> str:
@@ -59,7 +57,7 @@ def counted(report: Report) -> list[Block]:
     if 1 < len(yearly := report.counts.yearly) <= MOST_YEARS_LISTED:
         blocks.append(Paragraph(f"There are {', '.join(f'{count:,} in {year}' for year, count in yearly.items())}."))
     if report.counts.intensity:
-        blocks.append(Paragraph(variation(report)))
+        blocks.append(Paragraph(_estimated_variation(report)))
     return blocks
 
 
@@ -82,22 +80,24 @@ def frequency(report: Report) -> Paragraph:
 
 
 def variation(report: Report) -> str:
-    counts, dispersion, option = report.counts, report.counts.dispersion, report.options.spell("variation")
-    model = "Claims arrive independently, as a Poisson process with a constant intensity."
-    if counts.variation:
-        source = "as given" if report.options.variation else f"as estimated ({option})"
-        model = (
-            f"Each year's intensity has a gamma distribution with a standard deviation of {share(counts.variation)} "
-            f"of its mean, {source}. So the yearly count is negative binomial. The premium does not follow it."
-        )
-    if not dispersion or not counts.estimable:
-        return (
-            f"{model} The file has too few dated years or claims to estimate a variation of the intensity ({option})."
-        )
+    option = report.options.spell("variation")
+    if not report.counts.variation:
+        return f"Claims arrive independently, as a Poisson process with a constant intensity ({option})."
+    return (
+        f"Each year's intensity has a gamma distribution with a standard deviation of {share(report.counts.variation)} "
+        f"of its mean, as {'given' if report.options.variation else 'estimated'} ({option}). So the yearly count is "
+        "negative binomial. The premium is the same in every year."
+    )
+
+
+def _estimated_variation(report: Report) -> str:
+    dispersion = report.counts.dispersion
+    if not dispersion or not report.counts.estimable:
+        return "The file has too few dated years or claims to estimate a variation of the intensity."
     low, high = dispersion.interval
     trend = f"After a trend of {share(dispersion.trend)} a year, the" if dispersion.trend else "The"
     return (
-        f"{model} {trend} counts of {dispersion.years} years give a variation of {share(dispersion.variation)}, with a "
+        f"{trend} counts of {dispersion.years} years give a variation of {share(dispersion.variation)}, with a "
         f"95% interval from {share(low)} to {share(high)}. A chi-squared test at {percent(SIGNIFICANCE)} "
         f"{'rejects' if dispersion.significant else 'does not reject'} Poisson counts."
     )
@@ -121,8 +121,6 @@ def fitted(report: Report) -> list[Block]:
         heaviest >= 1 and "The data are compatible with an infinite mean.",
         0.5 <= heaviest < 1 and "The data are compatible with an infinite variance.",
         heaviest < 0 and "The data indicate that the claims have an upper bound.",
-        policy_limits(report),
-        pooling(report),
     )
     return [Paragraph(text), Table(["Distribution", "AIC minus the lowest"], rows)]
 
@@ -176,9 +174,10 @@ def standards(report: Report) -> list[Block]:
     amounts = [amount for row in capitals.standards.values() for amount in row]
     held = "premium fixed." if options.hold_premium else "loading fixed, so the premium changes with the shape."
     text = sentences(
-        f"The last two columns use the two ends of the interval for the shape, and keep the {held}",
+        f"“Lightest” and “heaviest” use the two ends of the interval for the shape, and keep the {held}",
+        _value_at_risk(report),
         0 in amounts and "A capital of 0 means that the premium alone meets that standard.",
-        math.inf in amounts and "“None is enough” means that the expected claims exceed the premium.",
+        math.inf in amounts and "No amount is enough where the expected claims exceed the premium.",
         report.counts.variation
         and "Beyond one year, the variation of the counts is approximated: against ultimate ruin, by a Brownian "
         "motion with the same yearly variance.",
@@ -187,6 +186,17 @@ def standards(report: Report) -> list[Block]:
         and "For the finite horizon, one intensity holds in all the years, unless ultimate ruin needs less capital.",
     )
     return [*blocks, Table([f"Capital for {percent(1 - options.target)}", *shapes], rows), Paragraph(text)]
+
+
+def _value_at_risk(report: Report) -> str:
+    insurer = report.capitals.tails.fitted
+    if AT_RISK not in report.capitals.standards or not insurer.value_at_risk:
+        return ""
+    premium = insurer.model.premium_rate
+    return (
+        f"At the fitted shape, the value at risk itself is {money(insurer.value_at_risk + premium)} and the premium "
+        f"is {money(premium)}."
+    )
 
 
 def maxima(report: Report) -> list[Block]:
@@ -238,18 +248,16 @@ def treaties(report: Report) -> list[Block]:
 
     layers = [treaty for treaty in report.treaties if treaty.limit < math.inf]
     rows = [["none", "0", money(gross.capital), money(gross.profit), "0"]]
-    for best in filter(None, [best_of(layers), best_of(unlimited)]):
-        rows.append(
-            [cover(best.retention, best.limit), *map(money, [best.price, best.capital, best.profit, best.gain])]
-        )
-    header = [
-        "Best treaty of each kind",
-        "Yearly price",
-        "Capital",
-        "Expected profit",
-        "Gain, after the cost of capital",
-    ]
-    return [Table(header, rows), Paragraph(advice(report))]
+    for treaty in *layers, *unlimited:
+        amounts = treaty.price, treaty.capital, treaty.profit, treaty.gain
+        rows.append([cover(treaty.retention, treaty.limit), *map(money, amounts)])
+    header = ["Treaty", "Yearly price", "Capital", "Expected profit", "Gain, after the cost of capital"]
+    pricing = (
+        "The prices are calculated from the same claims, and each treaty covers any number of claims (unlimited free "
+        "reinstatements). A reinsurer may ask for a much higher price: put its loading in "
+        f"{report.options.spell('reinsurer_loading')}."
+    )
+    return [Table(header, rows), Paragraph(sentences(advice(report), report.treaties and pricing))]
 
 
 def advice(report: Report) -> str:
@@ -263,7 +271,5 @@ def advice(report: Report) -> str:
     return (
         f"{costs} the best treaty tried covers {cover(best.retention, best.limit)} on each claim. It changes the "
         f"capital to {money(best.capital)}, and costs {share(1 - best.profit / report.capitals.basis.profit)} of the "
-        "expected profit. Its price is calculated from the same claims, and it covers any number of claims (unlimited "
-        "free reinstatements). A reinsurer may ask for a much higher price: put its loading in "
-        f"{options.spell('reinsurer_loading')}."
+        "expected profit."
     )

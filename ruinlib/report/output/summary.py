@@ -99,7 +99,10 @@ def warnings(report: Report) -> list[Block]:
 def assumptions(report: Report) -> list[Block]:
     options, capitals, counts = report.options, report.capitals, report.counts
     halved, unloaded = capitals.under("loading")
-    premium = f", {money(capitals.basis.model.premium_rate)} a year," if counts.intensity else ""
+    premium = expected = ""
+    if counts.intensity:
+        premium = f", {money(capitals.basis.model.premium_rate)} a year,"
+        expected = f" of {money(counts.intensity * capitals.basis.claims.mean)}"
     rows = {
         "Claims": f"{sections.scope(report)} {sections.indexing(report)}",
         "Number of claims": counts.intensity and sections.frequency(report).text,
@@ -115,11 +118,11 @@ def assumptions(report: Report) -> list[Block]:
             sections.policy_limits(report),
         ),
         "Premium": sentences(
-            f"The premium{premium} is {percent(options.loading)} above the expected claims, after expenses "
+            f"The premium{premium} is {percent(options.loading)} above the expected claims{expected}, after expenses "
             f"({options.spell('loading')}). The file cannot confirm this.",
             f"With half that loading the capital is {money(halved)}"
             + (f", and with none it is {money(unloaded)}." if unloaded < math.inf else "."),
-            "It is received at a constant rate, and none of it is paid out as dividends or tax.",
+            "The premium is received at a constant rate, and none of it is paid out as dividends or tax.",
         ),
         "Reinsurance": counts.intensity and f"The capital assumes none. {sections.advice(report)}",
         "Range": "It varies one estimate at a time within its 95% interval, so it is not a confidence interval for the "
