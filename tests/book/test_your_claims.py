@@ -61,6 +61,17 @@ def test_without_the_danish_file_every_result_says_that_the_claims_are_simulated
     assert "No capital can be recommended from simulated claims" in words and "We recommend" not in words
 
 
+def test_the_steps_in_the_reference_print_what_they_say(monkeypatch, capsys):
+    page = (ROOT / "book/api-report.md").read_text(encoding="utf-8")
+    steps = re.search(r"```python\n(.*?)```", page, re.DOTALL)[1]
+    monkeypatch.chdir(DANISH_FILE.parent)
+    exec(steps, {})
+    printed, stated = capsys.readouterr().out.split(), re.findall(r"# ([\d.]+)\.\.\.", steps)
+    assert [number[: len(start)] for number, start in zip(printed, stated, strict=True)] == stated
+    simulated = [462.4, 160.2, 1193.2]  # from 150,000 years, without ruinlib
+    assert list(map(float, printed)) == pytest.approx(simulated, rel=0.015)
+
+
 def test_the_tool_names_a_bad_argument_and_never_overwrites_the_input(tmp_path):
     (page := tmp_path / "claims.html").write_text(content := "Loss\n1\n2\n4\n9\n")
     for arguments, message in [
