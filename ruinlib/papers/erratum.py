@@ -61,12 +61,9 @@ def _outcome(formula: Formula) -> str:
 
 
 def _formula(formula: Formula) -> Iterator[str]:
-    name = f"**Equation {formula.name}**" if formula.number else f"**{formula.about}** ({formula.where})"
-    if not formula.reads:  # a claim made in words, or a formula too damaged to show
-        if formula.misses:
-            source = "our own test, and not a claim of the paper" if formula.own_test else formula.name
-            yield f"**What we tested.** {formula.about} ({source}). {_outcome(formula)}"
+    if not formula.reads:  # a statement in words, which the finding's evidence covers
         return
+    name = f"**Equation {formula.name}**" if formula.number else f"**{formula.about}** ({formula.where})"
     if formula.condition:
         yield from _pair(f"{name} reads", formula.reads, "", "")
         yield f"It holds if {formula.condition}. The point below does not meet that condition."
@@ -110,7 +107,7 @@ def _body(paper: Paper, finding: Finding) -> str:
         *_pair("The printed values follow from", finding.reads, "in place of", finding.should),
         *(part for formula in formulas for part in _formula(formula)),
         *_cells(paper, finding),
-        f"**Certainty.** *{finding.certainty.capitalize()}.* {_filled(paper, finding.because)}",
+        f"**[Grade](#findings-certainty): {finding.certainty}.** {_filled(paper, finding.because)}",
         f"**Consequence.** {_filled(paper, finding.consequence)}",
         *_corrections(paper, finding),
         f"**Permanent link.** [findings.html#{finding.key}](#{finding.key})",
@@ -128,8 +125,8 @@ def _selected(papers: Sequence[Paper], rank: str, kind: str = "") -> list[tuple[
 def headlines(*papers: Paper, kind: str = "") -> Markdown:
     """The findings of the first rank, or those of one `kind`, as a list with links."""
     items = [
-        f"- {paper.title}, [**{finding.title}.**](#{finding.key}) {' '.join(_filled(paper, finding.summary).split())} "
-        f"*(The {finding.kind} is {finding.certainty}.)*"
+        f"- {{cite:t}}`{paper.citation}`, [**{finding.title}.**](#{finding.key}) "
+        f"{' '.join(_filled(paper, finding.summary).split())} *(Grade: {finding.certainty}.)*"
         for paper, finding in _selected(papers, "conclusion", kind)
     ]
     return Markdown("\n".join(items))

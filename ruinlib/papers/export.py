@@ -30,9 +30,11 @@ def _inputs(entry: Entry) -> dict[str, object]:
 
 def _number_row(paper: Paper, entry: Entry) -> dict[str, object]:
     columns = "source", "row", "printed", "recomputed", "verdict", "finding"
-    certainty = paper.certainty(entry.finding)
-    cause = "" if certainty == "copy only" else entry.cause
-    caveats = {"certainty": certainty, "cause": cause, "assumption": paper.table(entry.source).assumption}
+    caveats = {
+        "certainty": paper.certainty(entry.finding),
+        "cause": paper.cause(entry),
+        "assumption": paper.table(entry.source).assumption,
+    }
     return {name: getattr(entry, name) for name in columns} | _inputs(entry) | caveats
 
 

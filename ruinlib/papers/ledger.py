@@ -94,6 +94,10 @@ class Paper:
         """The grade of the finding `key`, or nothing if there is no such finding."""
         return next((finding.certainty for finding in self.findings if finding.key == key), "")
 
+    def cause(self, entry: Entry) -> str:
+        """Why the paper's number differs from ours. We name no cause if the difference may be a fault of our copy."""
+        return "" if self.certainty(entry.finding) == "copy only" else entry.cause
+
     @property
     def counts(self) -> Counter[str]:
         return Counter(entry.verdict for entry in self.entries)

@@ -41,7 +41,7 @@ def overview(*papers: Paper) -> Chart:
     entries = [entry for paper in papers for entry in paper.entries]
     counts = Counter(entry.verdict for entry in entries)
     if not entries or counts.keys() - VERDICTS:
-        raise ValueError("the overview needs printed numbers, and a finding for each one that does not come out")
+        raise ValueError("the overview needs printed numbers, and a finding for each one that differs from ours")
 
     # The numbers are counted from 1, so that a slider at 0 chooses none.
     starts = itertools.accumulate((len(paper.entries) for paper in papers), initial=1)
@@ -49,21 +49,22 @@ def overview(*papers: Paper) -> Chart:
         {"block": i, "title": f"{paper.title} ({len(paper.entries):,})", "first": first, "count": len(paper.entries)}
         for i, (paper, first) in enumerate(zip(papers, starts))
     ]
-    key = [LOOKS[name] | {"place": i, "text": f"{name} ({counts[name]:,})"} for i, name in enumerate(VERDICTS)]
+    verdicts = [name for name in VERDICTS if counts[name]]
+    key = [LOOKS[name] | {"place": i, "text": f"{name} ({counts[name]:,})"} for i, name in enumerate(verdicts)]
     mismatches = [number for number, entry in enumerate(entries, 1) if not entry.agrees]
     lines = ["|".join(describe(paper, entry)) for paper in papers for entry in paper.entries]
     constants = {
         "standalone": True,
         "lines": [PROMPT, *lines],
         "mismatches": [0, *mismatches],
-        "verdicts": "".join(str(VERDICTS.index(entry.verdict)) for entry in entries),
+        "verdicts": "".join(str(verdicts.index(entry.verdict)) for entry in entries),
     }
     return Chart(
         {
             "signals": [
                 *({"name": name, "value": value} for name, value in constants.items()),
                 *_controls(len(entries), len(mismatches)),
-                *_layout([len(paper.entries) for paper in papers]),
+                *_layout([len(paper.entries) for paper in papers], len(key)),
             ],
             "data": _data(blocks, key),
             "marks": _marks(),
@@ -80,19 +81,19 @@ def _controls(numbers: int, mismatches: int) -> list[Spec]:
         {"events": signal("mismatch"), "update": "mismatches[+mismatch]"},
     ]
     return [
-        slider("mismatch", "Mismatches only", mismatches + 1, 0),
-        slider("chosen", "Every number", numbers + 1, 0) | {"on": moves},
+        slider("mismatch", "Numbers that differ", mismatches + 1, 0),
+        slider("chosen", "All numbers", numbers + 1, 0) | {"on": moves},
         *signals(readout="split(lines[+chosen], '|')"),
     ]
 
 
-def _layout(counts: list[int]) -> list[Spec]:
+def _layout(counts: list[int], key_items: int) -> list[Spec]:
     heights = [f"{TITLE_HEIGHT} + ceil({count} / columns) * {PITCH}" for count in counts]
     tops = itertools.accumulate(heights, "{} + {}".format, initial="keyHeight")
     return signals(
         columns=f"max(1, floor((width - {2 * MARGIN}) / {PITCH}))",
-        keyColumns=f"width < {len(VERDICTS) * KEY_WIDTH} ? 2 : {len(VERDICTS)}",
-        keyHeight=f"{MARGIN} + {len(VERDICTS)} / keyColumns * {LINE_HEIGHT}",
+        keyColumns=f"width < {key_items * KEY_WIDTH} ? 2 : {key_items}",
+        keyHeight=f"{MARGIN} + ceil({key_items} / keyColumns) * {LINE_HEIGHT}",
         tops=f"[{', '.join(tops)}]",
         caption="standalone && +chosen ? readout : []",
         height=f"peek(tops) + {2 * MARGIN} + length(caption) * {LINE_HEIGHT}",

@@ -1,6 +1,5 @@
 """Which verdicts on printed numbers are proven by the reference tables. The comparison is exact, with rationals."""
 
-from collections import Counter
 from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
@@ -10,7 +9,6 @@ from typing import NamedTuple
 from ruinlib import reference
 from ruinlib.papers.cells import Entry
 from ruinlib.papers.ledger import Paper
-from ruinlib.papers.tally import NUMBER_GROUPS, entry_groups
 from ruinlib.tables import Markdown
 
 EXAMPLE_QUANTITIES = {"r1": "adjustment", "C1": "first_coefficient", "C2": "second_coefficient"}
@@ -71,18 +69,12 @@ def proofs(*papers: Paper) -> Iterator[Proof]:
 
 
 def summary(*papers: Paper) -> Markdown:
-    """A paragraph for the findings page: how many differences are proven, and of which kinds."""
+    """A paragraph for the findings page: how many differences are proven."""
     found = list(proofs(*papers))
-    groups: Counter[str] = Counter()
-    for paper, entry, row in found:
-        groups += entry_groups(paper, [entry] if row else [])
-    kinds = "".join(
-        f"- Numbers that {words}: {groups[key]}\n" for key, (_, words) in NUMBER_GROUPS.items() if groups[key]
-    )
+    proven = [proof for proof in found if proof.row]
     return Markdown(
-        f"**Proven differences.** {len(found)} printed numbers differ from ours. For {groups.total()} of them, the "
+        f"**Proven differences.** {len(found)} printed numbers differ from ours. For {len(proven)} of them, the "
         "[reference tables](#reference-papers) prove that the exact value for the stated inputs does not give the "
-        f"digits in our copy, by rounding or by truncation. They are of these kinds:\n\n{kinds}\n"
-        "A proof shows the difference, and not its cause. We count no verdict as proven if it depends on parameters "
-        "that we fitted, as all the verdicts on the numbers of the paper on Tijms and De Vylder do."
+        "digits in our copy, by rounding or by truncation. A proof shows the difference, and not its cause. "
+        "We count no difference as proven if it depends on parameters that we fitted."
     )

@@ -37,7 +37,8 @@ FORMULA_GROUPS = {
 }
 COPY_CAVEAT = (
     "We worked from machine-extracted text. A formula that fails in our copy may be right in the original, and the "
-    "authors have not been consulted. Each finding says how certain it is."
+    "authors have not been consulted. The book's page 'Findings' gives each finding under its key, "
+    "and says how certain it is."
 )
 LINE_WIDTH = 100
 
@@ -45,7 +46,7 @@ LINE_WIDTH = 100
 def _number_group(paper: Paper, entry: Entry) -> str:
     if entry.verdict != "explained":
         return entry.verdict
-    return "copy" if paper.certainty(entry.finding) == "copy only" else entry.cause
+    return paper.cause(entry) or "copy"
 
 
 def _formula_group(paper: Paper, formula: Formula) -> str:

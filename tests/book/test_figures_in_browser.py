@@ -141,9 +141,9 @@ def test_the_overview_describes_the_number_that_is_tapped_pointed_at_or_keyed(vi
     expect(readout).to_have_text(re.compile(r"Table 1\s+γ = 0, u = 1, θ = 0.1\s+Printed 0.830092, recomputed 0.830092"))
     scroll_to(marks.nth(551))
     marks.nth(551).hover(force=True)
-    expect(chart.get_by_label("Every number", exact=True)).to_have_value("552")
+    expect(chart.get_by_label("All numbers", exact=True)).to_have_value("552")
     expect(readout).to_contain_text("Mixture ruin functions")
-    chart.get_by_label("Mismatches only").press("End")
+    chart.get_by_label("Numbers that differ").press("End")
     expect(readout).to_have_text(re.compile(r"Tijms.*Table 3.*explained", re.DOTALL))
 
 

@@ -85,9 +85,18 @@ def test_a_title_names_the_equations_and_tables_of_its_finding(paper):
 def test_the_index_answers_for_one_equation_and_one_table():
     index = lookup.index(PAPERS[4])
     assert "| Equation (83) | [repeats the error of (82)](#tijms-exponential-steps) (likely) |" in index
-    assert (
-        "**Table 2.** **These values come from a formula that has an error" in index and "**Table 3.** Numbers" in index
-    )
+    assert "| Equations (111), (112), (113), (114), (116), (117) | [repeats the error of (106)]" in index
+    assert "| Equation (121) | [fails](#tijms-series) (certain) |" in index
+    assert "**Table 2:** 573 numbers follow from parameters that we fitted. **These values come from" in index
+    assert "**Table 3:** 571 numbers follow from parameters that we fitted, and 2 may be faults of our copy.\n" in index
+
+
+def test_the_index_answers_for_an_example_and_for_a_table_of_formulas():
+    lindley, exponential, mixture = map(lookup.index, PAPERS[:3])
+    assert "**Table 3:** 99 numbers follow from the stated inputs, and 1 may be a fault of our copy." in lindley
+    assert "**Table II:** 1 number follows from the stated inputs." in exponential
+    assert "**Example 1:** 3 numbers follow from the stated inputs, and 1 differs in the last digit" in exponential
+    assert "**Table 1:** 19 of its 20 formulas hold." in mixture
 
 
 def test_a_table_from_a_wrong_method_is_marked_wherever_it_is_shown():

@@ -43,6 +43,12 @@ def test_each_number_has_its_own_place_and_each_verdict_its_own_shape(width):
     assert drawn(chart, "text", width, chosen="102")[-1]["text"] == describe(paper(title="Another"), OTHERS[1])
 
 
+def test_the_key_has_only_the_verdicts_that_occur():
+    chart = overview(paper(GOOD, OTHERS[1]))
+    assert [text["text"] for text in drawn(chart, "text", 343)[:3]] == ["reproduced (1)", "explained (1)", "A toy (2)"]
+    assert [mark["shape"] for mark in drawn(chart, "symbol", 343)] == ["square", "triangle-up"] * 2
+
+
 def test_a_mismatch_without_a_finding_is_refused():
     with pytest.raises(ValueError, match="a finding for each"):
         overview(paper(replace(GOOD, verdict="unaccounted")))

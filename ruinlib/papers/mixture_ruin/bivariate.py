@@ -68,14 +68,16 @@ def _euler_integral(a: float, b: float, c: float, z: float) -> Iterator[Check]:
     yield Check("euler-integral", reads, hyp2f1(a, b, c, z))
 
 
+def beta_for_the_means(θ: float, σ: float) -> float:
+    """The β for which υ has the mean θ/(1 + θ), and λ has the mean (γ/σ) E(1/υ) = 1."""
+    ratio = 0.03 / σ
+    return (1 - ratio) / (θ - ratio * (1 + θ))
+
+
 @tried_at(*zip(LOADINGS, BIVARIATE_BETAS), on="γ = 0.03")
 def _parameters(θ: float, β: float) -> Iterator[Check]:
-    def solution(σ: float) -> float:
-        """The β for which υ has the mean θ/(1 + θ), and λ has the mean (γ/σ) E(1/υ) = 1."""
-        ratio = 0.03 / σ
-        return (1 - ratio) / (θ - ratio * (1 + θ))
-
-    yield Check("bivariate-means", solution(σ=3), β, mended=solution(σ=2), uses="θ", tolerance=TWO_DECIMALS)
+    as_stated, corrected = beta_for_the_means(θ, σ=3), beta_for_the_means(θ, σ=2)
+    yield Check("bivariate-means", as_stated, β, mended=corrected, uses="θ", tolerance=TWO_DECIMALS)
 
 
 CHECKS = [_table_1, _marginals, _covariance, _euler_integral, _parameters]

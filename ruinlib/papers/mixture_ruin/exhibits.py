@@ -5,6 +5,7 @@ from scipy.optimize import brentq
 
 from ruinlib import CramerLundberg, Exponential, mixtures
 from ruinlib.papers.cells import printed
+from ruinlib.papers.mixture_ruin.bivariate import beta_for_the_means
 from ruinlib.papers.mixture_ruin.tables import by_laguerre, mixed_pareto
 
 LOADING, TARGET = 0.25, 0.005
@@ -43,4 +44,5 @@ def _pareto_table() -> dict[str, object]:
 
 
 def exhibits() -> dict[str, object]:
-    return _mean_claims() | _hypergeometric_block() | _pareto_table()
+    bivariate_block = {f"beta_at_{σ}": beta_for_the_means(0.1, σ) for σ in (2, 3)}
+    return _mean_claims() | _hypergeometric_block() | bivariate_block | _pareto_table()
