@@ -39,12 +39,13 @@ def _values(comparison: Comparison, index: int) -> list[str]:
     return [f"**{text}**" for text in texts]
 
 
-def _outcome(formula: Formula) -> str:
+def _outcome(formula: Formula, previous_point: str) -> str:
     """The point at which a formula was tested, and the values there."""
     trial = formula.misses[0]
     comparison, alternative = trial.check.as_it_reads, trial.check.alternative
     reads, truth = _values(comparison, comparison.first_miss)
-    text = f"*Tested at* {trial.point}." if trial.point else ""
+    point = "the same point" if trial.point == previous_point else trial.point
+    text = f"*Tested at* {point}." if trial.point else ""
     if comparison.relation == "=" and reads == "**undefined**":
         text += f" It has no value as printed, and the right value is {truth}."
     elif comparison.relation == "=":
@@ -61,8 +62,6 @@ def _outcome(formula: Formula) -> str:
 
 
 def _formula(formula: Formula) -> Iterator[str]:
-    if not formula.reads:  # a statement in words, which the finding's evidence covers
-        return
     name = f"**Equation {formula.name}**" if formula.number else f"**{formula.about}** ({formula.where})"
     if formula.condition:
         yield from _pair(f"{name} reads", formula.reads, "", "")
@@ -71,8 +70,17 @@ def _formula(formula: Formula) -> Iterator[str]:
         yield from _pair(f"{name} fails if it is read as", formula.reads, "and holds if it is read as", formula.should)
     else:
         yield from _pair(f"{name} reads", formula.reads, "and should read", formula.should)
-    if formula.misses:
-        yield _outcome(formula)
+
+
+def _formulas(paper: Paper, finding: Finding) -> Iterator[str]:
+    """The formulas of a finding, each with its test. A statement with no LaTeX is left to the finding's evidence."""
+    previous_point = ""
+    for formula in paper.tested:
+        if formula.finding == finding.key and formula.reads:
+            yield from _formula(formula)
+            if formula.misses:
+                yield _outcome(formula, previous_point)
+                previous_point = formula.misses[0].point
 
 
 def _cells(paper: Paper, finding: Finding) -> Iterator[str]:
@@ -100,12 +108,11 @@ def _corrections(paper: Paper, finding: Finding) -> Iterator[str]:
 
 
 def _body(paper: Paper, finding: Finding) -> str:
-    formulas = [formula for formula in paper.tested if formula.finding == finding.key]
     parts = [
         f"**Where.** {{cite:t}}`{paper.citation}`, {finding.where}. See [the chapter]({paper.key}.ipynb).",
         _filled(paper, finding.evidence),
         *_pair("The printed values follow from", finding.reads, "in place of", finding.should),
-        *(part for formula in formulas for part in _formula(formula)),
+        *_formulas(paper, finding),
         *_cells(paper, finding),
         f"**[Grade](#findings-certainty): {finding.certainty}.** {_filled(paper, finding.because)}",
         f"**Consequence.** {_filled(paper, finding.consequence)}",
