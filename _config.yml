@@ -68,33 +68,10 @@ sphinx:
     napoleon_use_rtype: false
     toc_object_entries_show_parents: hide
     latex_domain_indices: false
-    latex_elements:
+    latex_show_pagerefs: true
+    latex_elements:   # the preamble is book/_tools/pdf_preamble.tex
       printindex: ""
-      tableofcontents: '\renewcommand{\contentsname}{Contents}\sphinxtableofcontents\markboth{}{}'
+      tableofcontents: '\renewcommand{\contentsname}{Contents}\sphinxtableofcontents'
       fncychap: ""   # Sphinx's own style spells out "TWENTYONE"
       papersize: a4paper
       extraclassoptions: openany,oneside
-      preamble: |
-        \setmainfont{FreeSerif}[Extension=.otf,UprightFont=*,ItalicFont=*Italic,BoldFont=*Bold,BoldItalicFont=*BoldItalic]
-        \usepackage{etoolbox}
-        \BeforeBeginEnvironment{sphinxadmonition}{\par\needspace{6\baselineskip}}
-        \AtBeginEnvironment{tabulary}{\small}
-        \AtBeginEnvironment{longtable}{\small}
-        % A narrow column keeps its words whole, and text in a table is ragged.
-        \setlength{\tymin}{5.5em}
-        \newcolumntype{T}{L}
-        % A long table would be continued under a number that is not the paper's.
-        \renewcommand{\sphinxtablecontinued}[1]{}
-        % A page of figures alone must be nearly full.
-        \renewcommand{\topfraction}{0.85}
-        \renewcommand{\textfraction}{0.1}
-        \renewcommand{\floatpagefraction}{0.8}
-        % The bibliography already has a chapter.
-        \AtBeginEnvironment{sphinxthebibliography}{\let\clearpage\relax\let\cleardoublepage\relax\def\chapter#1#2{}\def\addcontentsline#1#2#3{}}
-        % Its entries have no numbers, and hang from the author's name.
-        \makeatletter
-        \renewcommand{\@biblabel}[1]{}
-        \def\@openbib@code{\labelsep=0pt \leftmargin=1.5em \itemindent=-1.5em}
-        \makeatother
-      sphinxsetup: 'verbatimforcewraps=true'
-      fvset: '\fvset{fontsize=\footnotesize}'

@@ -1,92 +1,128 @@
-"""A Sphinx extension: the layout of the PDF, where LaTeX's preamble cannot set it."""
+"""A Sphinx extension: the layout of the PDF. Its style is in `pdf_preamble.tex`."""
 
+from pathlib import Path
+
+import pdf_contents
+import pdf_tables
 from docutils import nodes
+from pdf_contents import latex
+from sphinx import addnodes
 from sphinx.application import Sphinx
+from sphinx.config import Config
+from sphinx.environment import BuildEnvironment
+from sphinx_exercise.nodes import exercise_enumerable_node
 from sphinx_proof.nodes import NODE_TYPES
 
-LETTERS_IN_LINE = 95  # of a table in the PDF
-LONG_TABLE = 30  # rows; Sphinx fits a shorter one by itself
-COLUMN_GAP = 4  # in letters
-DIGIT_WIDTH = 1.6  # in letters, with a margin: a number that wraps at its exponent could be misread
+PREAMBLE = Path(__file__).with_name("pdf_preamble.tex")
 FIGURE_WIDTH = "80%"  # of a line in the PDF, at which the labels match the text
+BOXES = (*NODE_TYPES.values(), exercise_enumerable_node)
+MINOR_HEADING = 6  # the level of LaTeX's \subparagraph
 
 
-def drop_folded_code(app: Sphinx, doctree: nodes.document, name: str) -> None:
+def drop_folded_code(book: nodes.document) -> None:
     """Paper cannot fold, so the code that a browser hides is left out of the PDF."""
-    if app.builder.format == "latex":
-        for node in list(doctree.findall(nodes.container)):
-            if "cell_input" in node["classes"] and "tag_hide-input" in node.parent.get(
-                "classes", []
-            ):
-                node.parent.remove(node)
+    for node in list(book.findall(nodes.container)):
+        is_folded = "tag_hide-input" in node.parent.get("classes", [])
+        if is_folded and "cell_input" in node["classes"]:
+            node.parent.remove(node)
 
 
-def width(word: str) -> int:
-    return round(sum(DIGIT_WIDTH if letter.isdigit() else 1 for letter in word))
+def mark_charts(app: Sphinx, doctree: nodes.document) -> None:
+    """Note which figures are interactive, before the LaTeX builder drops their charts."""
+    for figure in doctree.findall(nodes.figure):
+        figure["interactive"] = any("chart" in raw for raw in figure.findall(nodes.raw))
 
 
-def wrap_tables(app: Sphinx, doctree: nodes.document, name: str) -> None:
-    """LaTeX wraps the cells of a long table only if it is told the column widths."""
+def fit_figures(book: nodes.document) -> None:
+    """A figure of the full width seldom fits where it is mentioned, and floats away."""
+    for figure in book.findall(nodes.figure):
+        for image in figure.findall(nodes.image):
+            image["width"] = FIGURE_WIDTH
+        if figure.get("interactive"):
+            caption = figure.next_node(nodes.caption)
+            caption += nodes.emphasis("", " (Interactive in the web edition.)")
+
+
+def number_figures(book: nodes.document, env: BuildEnvironment) -> None:
+    """Give each figure the number that it has on the web. LaTeX's own would differ outside the numbered chapters."""
+    for page in book.findall(addnodes.start_of_file):
+        numbers = env.toc_fignumbers.get(page["docname"], {}).get("figure", {})
+        for figure in page.findall(nodes.figure):
+            for key in numbers.keys() & figure["ids"]:
+                number = ".".join(map(str, numbers[key]))
+                figure.insert(0, latex(rf"\renewcommand{{\thefigure}}{{{number}}}"))
+
+
+def keep_boxes_whole(book: nodes.document) -> None:
+    """LaTeX would break a theorem or an exercise after its title, or run a formula into the footer."""
+    start = r"\par\noindent\begin{minipage}{\linewidth}\parskip=\medskipamount"
+    end = r"\end{minipage}\par\smallskip"
+    for box in list(book.findall(lambda node: isinstance(node, BOXES))):
+        at = box.parent.index(box)
+        box.parent[at : at + 1] = [latex(start), box, latex(end)]
+
+
+def name_chapters(book: nodes.document, env: BuildEnvironment) -> None:
+    """sphinx-proof finds a box's chapter by its title, but not past a curled quote."""
+    for section in book.findall(nodes.section):
+        if title := env.titles.get(section.get("docname")):
+            section["names"].append(title.astext().lower())
+
+
+def label_rubrics(book: nodes.document) -> None:
+    """Put a label after its heading. Before it, the label could stay on the previous page; a fold would have none."""
+    for title in list(book.findall(nodes.rubric)):
+        if not title["ids"]:
+            continue
+        at = title.parent.index(title)
+        title.parent.insert(at + 1, nodes.target(ids=title["ids"]))
+        while at > 0 and isinstance(title.parent[at - 1], nodes.target):
+            at -= 1
+            del title.parent[at]
+
+
+def reduce_minor_headings(book: nodes.document) -> None:
+    """A heading within a finding or a function must be smaller than the title of that finding or function."""
+    for title in book.findall(nodes.rubric):
+        is_fold = title.parent.get("design_component") == "dropdown"
+        is_in_docstring = isinstance(title.parent, addnodes.desc_content)
+        if is_in_docstring or (is_fold and not title["ids"]):
+            title["heading-level"] = MINOR_HEADING
+
+
+def unlink_addresses(book: nodes.document) -> None:
+    """A permanent link shows a web address, to which LaTeX must not add a page number."""
+    for link in list(book.findall(nodes.reference)):
+        is_internal = "://" not in link.get("refuri", "")
+        if is_internal and ".html#" in link.astext():
+            link.parent.replace(link, link.children)
+
+
+def lay_out(app: Sphinx, book: nodes.document, name: str) -> None:
     if app.builder.format != "latex":
         return
-    for table in doctree.findall(nodes.table):
-        rows = [[cell.astext() for cell in row] for row in table.findall(nodes.row)]
-        columns = [" ".join(column).split() for column in zip(*rows)]
-        longest = [max(map(len, column)) + COLUMN_GAP for column in zip(*rows)]
-        if sum(longest) > LETTERS_IN_LINE and len(rows) > LONG_TABLE:
-            table["classes"] = ["colwidths-given"]
-            for spec, words, cell in zip(
-                table.findall(nodes.colspec), columns, longest
-            ):
-                word = max(map(width, words), default=0) + COLUMN_GAP
-                spec["colwidth"] = max(word, min(cell, LETTERS_IN_LINE // 2))
+    pdf_contents.add_preface(book)
+    pdf_contents.add_parts(book, app.env)
+    pdf_contents.raise_subpages(book)
+    pdf_contents.collect_solutions(book)
+    pdf_tables.abridge_tables(book)
+    pdf_tables.fit_tables(book)
+    drop_folded_code(book)
+    fit_figures(book)
+    number_figures(book, app.env)
+    keep_boxes_whole(book)
+    name_chapters(book, app.env)
+    label_rubrics(book)
+    reduce_minor_headings(book)
+    unlink_addresses(book)
 
 
-def fit_figures(app: Sphinx, doctree: nodes.document, name: str) -> None:
-    """A figure of the full width seldom fits where it is mentioned, and floats away."""
-    if app.builder.format == "latex":
-        for figure in doctree.findall(nodes.figure):
-            for image in figure.findall(nodes.image):
-                image["width"] = FIGURE_WIDTH
-
-
-def keep_boxes_whole(app: Sphinx, doctree: nodes.document, name: str) -> None:
-    """LaTeX would break a theorem after its title, or run a formula into the footer."""
-    if app.builder.format == "latex":
-        for box in list(doctree.findall(is_box)):
-            start = r"\par\noindent\begin{minipage}{\linewidth}\parskip=\medskipamount"
-            end = r"\end{minipage}\par\smallskip"
-            before, after = (nodes.raw("", tex, format="latex") for tex in (start, end))
-            at = box.parent.index(box)
-            box.parent[at : at + 1] = [before, box, after]
-
-
-def is_box(node: nodes.Node) -> bool:
-    return isinstance(node, tuple(NODE_TYPES.values()))
-
-
-def name_chapters(app: Sphinx, doctree: nodes.document, name: str) -> None:
-    """sphinx-proof finds a box's chapter by its title, but not past a curled quote."""
-    if app.builder.format == "latex":
-        for section in doctree.findall(nodes.section):
-            if title := app.env.titles.get(section.get("docname")):
-                section["names"].append(title.astext().lower())
-
-
-def label_folds(app: Sphinx, doctree: nodes.document, name: str) -> None:
-    """Sphinx writes no LaTeX label for a fold's title, so a link to it would be dead."""
-    if app.builder.format == "latex":
-        for title in list(doctree.findall(nodes.rubric)):
-            if title["ids"] and title.parent.get("design_component") == "dropdown":
-                at = title.parent.index(title)
-                title.parent.insert(at + 1, nodes.target(ids=title["ids"]))
+def add_preamble(app: Sphinx, config: Config) -> None:
+    config.latex_elements["preamble"] = PREAMBLE.read_text(encoding="utf-8")
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
-    app.connect("doctree-resolved", drop_folded_code)
-    app.connect("doctree-resolved", wrap_tables)
-    app.connect("doctree-resolved", fit_figures)
-    app.connect("doctree-resolved", keep_boxes_whole)
-    app.connect("doctree-resolved", name_chapters)
-    app.connect("doctree-resolved", label_folds)
+    app.connect("config-inited", add_preamble)
+    app.connect("doctree-read", mark_charts)
+    app.connect("doctree-resolved", lay_out)
     return {"parallel_read_safe": True}
