@@ -198,3 +198,18 @@ def test_bad_counts_are_refused(counts, message):
 def test_claims_with_an_infinite_mean_are_sent_to_layer():
     with pytest.raises(ValueError, match=r"finite mean.*layer"):
         rl.AggregateClaims(stats.lomax(0.8), stats.poisson(3))
+
+
+@pytest.mark.parametrize("p", [0.2, 0.8])
+def test_the_mgf_ends_with_that_of_the_claims_or_of_the_count_whichever_is_sooner(p):
+    """These claims have M(r) = exp(1 − √(1 − 2r)) up to r = 1/2, and the geometric series needs (1 − p) M(r) < 1."""
+    total = rl.AggregateClaims(stats.invgauss(1), stats.geom(p, loc=-1))
+    count_ends_first = (1 - p) * math.e > 1
+    end = (1 - (1 + math.log(1 - p)) ** 2) / 2 if count_ends_first else 0.5
+    assert total.numerics.mgf_end == (pytest.approx(end, rel=1e-6), not count_ends_first)
+
+
+@pytest.mark.parametrize("p", [1e-13, 1 - 1e-13])
+def test_a_quantile_beyond_the_accuracy_warns_in_both_tails(p):
+    with pytest.warns(rl.AccuracyWarning, match="extreme a quantile"):
+        rl.AggregateClaims(rl.Exponential(), stats.poisson(200)).ppf(p)

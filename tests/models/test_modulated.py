@@ -94,3 +94,11 @@ def test_a_value_far_below_its_error_is_given_as_zero_and_not_as_noise():
     near, middle, far, *beyond = model.ruin_probability([30, 45, 60, 150, 10_000])
     assert far == pytest.approx(middle**2 / near, rel=0.01, abs=0)  # the decrease is exponential
     assert beyond == [0, 0]
+
+
+def test_a_state_that_is_many_moves_from_the_start_is_reached():
+    """The chain passes through all ten states at once, and stays in the last."""
+    last = rl.CramerLundberg(rl.Exponential(1), loading=0.25)
+    moves = 1e12 * np.eye(10, k=1)
+    model = rl.MarkovModulated([CALM] * 9 + [last], moves - np.diag(moves.sum(axis=1)), start=np.eye(10)[0])
+    assert model.ruin_probability(U) == pytest.approx(0.8 * np.exp(-0.2 * U), abs=1e-7)

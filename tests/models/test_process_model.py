@@ -212,3 +212,12 @@ def test_other_arrivals_can_only_be_simulated(extend):
     for horizon in 5, math.inf:
         run = model.simulate(1, horizon, 10_000, rng=1)
         assert run.estimate == pytest.approx(renewal.ruin_probability(1, horizon), abs=4 * run.standard_error)
+
+
+@pytest.mark.parametrize(("step", "horizon", "claims"), [(0.1, 0.3, 3), (0.1, 0.7, 7), (0.1, 0.2999, 2), (1.1, 3.3, 3)])
+def test_a_claim_exactly_at_the_horizon_counts_in_spite_of_rounding(step, horizon, claims):
+    """In floating point, 0.3 / 0.1 is below 3."""
+    n = np.arange(claims)
+    exact = [ruin_at_claim(n, u, 1.2 * (n + 1)).sum() for u in U]
+    model = rl.SparreAndersen(rl.Exponential(), rl.Empirical([step]), 1.2 / step)
+    assert model.ruin_probability(U, horizon) == pytest.approx(exact, abs=1e-8)

@@ -211,3 +211,14 @@ def test_the_proofs_share_nothing_with_the_library():
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             assert not isinstance(node, ast.Import), path
             assert not isinstance(node, ast.ImportFrom) or node.module.startswith(allowed), path
+
+
+@pytest.mark.parametrize("scale", ["0.001", "1000"])
+@pytest.mark.parametrize("quantity", ["survival", "stop_loss"])
+def test_the_bound_on_omitted_counts_holds_in_any_unit_of_money(quantity, scale, monkeypatch):
+    name = f"gamma-2.5-poisson-3/{quantity}/x=4"
+    row, factor = ROWS[name], Fraction(scale) / Fraction(ROWS[name]["scale"])
+    rescaled = row | {"scale": scale, "x": str(factor * Fraction(row["x"]))}
+    exact = other_route(name) * (factor if quantity == "stop_loss" else 1)
+    monkeypatch.setattr(aggregate, "tolerance", lambda: arb(1e-4))
+    assert proofs.enclose(rescaled).contains(arb(fmpq(exact.numerator, exact.denominator)))
