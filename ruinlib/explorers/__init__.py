@@ -20,8 +20,9 @@ Setting = float | str
 
 
 # The layout, in pixels.
-LEFT, RIGHT, BELOW, PLOT_HEIGHT = 62, 16, 50, 250
+LEFT, RIGHT, BELOW, PLOT_HEIGHT = 62, 22, 50, 250
 KEY_LEFT, KEY_LENGTH, STROKE = 10 - LEFT, 28, 2.2
+KEY_GAP = 3  # in letters, after the longest name of a key. It is enough for a name with many wide letters
 STACKED_HEIGHT = 160  # of each plot when one is above the other, so that a phone shows both
 SIDE_BY_SIDE = 560  # the least width for two panels in a row
 
@@ -152,7 +153,8 @@ def _key(panel: Panel, frames: Sequence[Curves], styles: Mapping[str, Spec]) -> 
 
 def _key_layout(index: int, key: list[Spec], has_arrows: bool) -> list[Spec]:
     """The key is above its panel, in as many columns as fit. A last row explains the arrows, if there are any."""
-    width = round(KEY_LENGTH + LETTER_WIDTH * (2 + max((len(entry["name"]) for entry in key), default=0)))
+    longest_name = max((len(entry["name"]) for entry in key), default=0)
+    width = round(KEY_LENGTH + LETTER_WIDTH * (longest_name + KEY_GAP))
     columns = f"max(1, floor((plotWidth + {LEFT + RIGHT}) / {width}))"
     rows = f"ceil({len(key)} / keyColumns{index}) + {int(has_arrows)}"
     layout = {"keyColumns": columns, "keyWidth": str(width), "keyRows": rows}

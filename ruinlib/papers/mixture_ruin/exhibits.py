@@ -43,6 +43,10 @@ def _pareto_table() -> dict[str, object]:
     return {"laguerre_error": max(errors), "pareto_at_stated_mean": mixed_pareto(1, 1 / 0.75)[0]}
 
 
+def _beta_means(θ: float, β: float) -> dict[str, object]:
+    return {"stated_mean": θ / (1 + θ), "mean_of_printed_beta": 1 / (1 + β)}
+
+
 def exhibits() -> dict[str, object]:
     bivariate_block = {f"beta_at_{σ}": beta_for_the_means(0.1, σ) for σ in (2, 3)}
-    return _mean_claims() | _hypergeometric_block() | bivariate_block | _pareto_table()
+    return _mean_claims() | _hypergeometric_block() | bivariate_block | _beta_means(θ=0.75, β=0.33) | _pareto_table()
