@@ -1,5 +1,6 @@
 """The command ``ruinlib [--csv | --formulas]``: recompute the five papers."""
 
+import os
 import sys
 import textwrap
 
@@ -9,6 +10,7 @@ from ruinlib.papers.export import write_formulas, write_numbers
 
 def recompute(csv: bool, formulas: bool) -> int:
     """Print a summary or the rows. Return 1 if a mismatch has no finding, or a finding no longer applies."""
+    os.environ.setdefault("RUINLIB_PROGRESS", "0")  # a bar for each of the many short calculations would say nothing
     if csv:
         write_numbers(PAPERS, sys.stdout)
     elif formulas:
