@@ -39,12 +39,12 @@ class AccuracyWarning(UserWarning):
     """
 
 
-def warn(message: str) -> None:
-    """Issue an `AccuracyWarning` that refers to the caller's own line."""
+def warn(message: str, category: type[Warning] = AccuracyWarning) -> None:
+    """Issue a warning that refers to the caller's own line."""
     package, frame, level = str(Path(__file__).parent), inspect.currentframe(), 1
     while frame is not None and frame.f_code.co_filename.startswith(package):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, AccuracyWarning, stacklevel=level)
+    warnings.warn(message, category, stacklevel=level)
 
 
 def rounded_up(error: float) -> str:
@@ -114,6 +114,8 @@ def _floats(name: str, values: ArrayLike) -> Floats:
             return np.asarray(array, float)
     except (TypeError, ValueError, OverflowError):
         pass
+    if hasattr(values, "amounts"):  # the result of read_claims
+        raise ValueError(f"{name} must be an array of numbers, not a {type(values).__name__}; pass its .amounts")
     raise ValueError(f"{name} must be a real number or an array of them, not {values!r:.60}")
 
 

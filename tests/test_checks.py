@@ -105,3 +105,22 @@ def test_fitted_parameters_are_a_dict_that_cannot_be_changed(copier):
 def test_a_model_can_be_copied_after_use(model, copier):
     psi = model.ruin_probability(2)
     assert copier(model).ruin_probability(2) == psi
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_confidence_level_in_place_of_a_ruin_probability_gives_a_warning():
+    model = rl.CramerLundberg(rl.Exponential(1), 0.25)
+    for level in 0.995, [0.995, 0.999]:
+        with pytest.warns(UserWarning, match=r"give probability=0\.005$") as caught:
+            assert not np.any(model.capital(level, horizon=1))
+        assert caught[0].filename == __file__
+    # These are not mistakes: a curve of capitals, and a target that does need capital.
+    assert model.capital([0.005, 0.995])[1] == 0
+    assert rl.CramerLundberg(rl.Exponential(1), 0.001).capital(0.995) == pytest.approx(-1001 * np.log(0.995 * 1.001))
+
+
+@pytest.mark.parametrize("use", [rl.Empirical, rl.fit_exponential_mixture, lambda claims: rl.fit_tail(claims, 1)])
+def test_the_result_of_reading_a_file_is_not_taken_for_its_amounts(use, tmp_path):
+    (tmp_path / "claims.csv").write_text("amount\n1.5\n2.5\n7.25\n")
+    with pytest.raises(ValueError, match=r"not a Claims; pass its \.amounts"):
+        use(rl.read_claims(tmp_path / "claims.csv"))

@@ -37,6 +37,7 @@ from ruinlib.solvers.simulation.batches import Estimator, Rng, Workers
 from ruinlib.solvers.small_probabilities import reporting
 
 MOST_PATHS, MOST_CORNERS = 10**6, 10**8  # that `sample_paths` keeps. A claim makes two corners, of 16 bytes each
+LEAST_CONFIDENCE_LEVEL = 0.95  # that is in common use for capital. Nobody wants so high a ruin probability
 _ENOUGH_TO_JUDGE = 100  # paths, from which the length of the other paths can be estimated
 _JUMP, _PAST_A_JUMP = 1e-4, 1 + 2e-9  # a change in ψ, and a factor on u, larger than the error of the root search
 _CAPITAL_TOLERANCE = 1e-12  # relative, in that search
@@ -173,9 +174,10 @@ class Model(Timing, OtherQuestions, Immutable, ABC):
         Parameters
         ----------
         probability : array_like
-            The target ruin probability, above 0 and at most 1.
+            The target ruin probability, above 0 and at most 1. For a confidence level of 99.5%, give 0.005.
         horizon : array_like, optional
-            The time horizon. By default it is infinite.
+            The time horizon. By default it is infinite. It is in years only if the model's intensity is the number of
+            claims a year, so give that intensity: its default is 1.
 
         Returns
         -------
@@ -187,6 +189,11 @@ class Model(Timing, OtherQuestions, Immutable, ABC):
         ValueError
             If no capital is enough, as when ultimate ruin is certain, or if the model has no exact method for the
             horizon.
+
+        Warns
+        -----
+        UserWarning
+            If the capital is 0 because the target is 0.95 or more, which is probably a confidence level.
 
         See Also
         --------
@@ -204,6 +211,7 @@ class Model(Timing, OtherQuestions, Immutable, ABC):
         for time, here in _horizons(horizon, probability < 1):
             curve = self._curve(time)
             result[here] = [least_capital(curve, p, self._guess(p, time)) for p in probability[here].tolist()]
+        _warn_of_a_confidence_level(probability, result)
         return unwrap(result)
 
     def simulate(
@@ -431,6 +439,18 @@ def least_capital(curve: Curve, target: float, guess: float) -> float:
     if not error <= _UNCERTAIN * (target - floor):
         warn(f"the capital is uncertain: the ruin probability there is known only to about {error:.0e}")
     return root
+
+
+def _warn_of_a_confidence_level(targets: Floats, capitals: Floats) -> None:
+    """Warn if every target is like a confidence level, and none of them needs any capital."""
+    like_levels = (targets >= LEAST_CONFIDENCE_LEVEL) & (targets < 1)
+    if targets.size and like_levels.all() and not capitals.any():
+        level = float(targets.flat[0])
+        warn(
+            f"a ruin probability of {level:.10g} needs no capital; "
+            f"if you meant a confidence level, give probability={1 - level:.6g}",
+            UserWarning,
+        )
 
 
 def _horizons(horizon: Floats, wanted: Any) -> Iterator[tuple[float, Any]]:
