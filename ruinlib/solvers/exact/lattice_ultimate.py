@@ -7,7 +7,7 @@ claim minus the premium before it, they solve the Toeplitz system
 
 Money is counted in spans. The system ends after a finite number of points, and that is its only error apart from
 rounding. It is estimated by comparing the solution with its asymptote some way before the end.
-The book derives the method in "Ruin in discrete time".
+The book derives the method in "Ultimate ruin in discrete time".
 
 References
 ----------
