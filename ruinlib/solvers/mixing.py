@@ -6,7 +6,7 @@ With the quantile function Q of Λ and the logistic function σ,
 
 The parameter is in the user's unit. The error on each panel is estimated from the last Chebyshev coefficients, and a
 panel is halved until that is within the tolerance. A discrete distribution is summed instead.
-The book derives the method in "Ruin with uncertain parameters" and "Methods for the other models".
+The book derives the method in "Ruin with uncertain parameters" and "Other transforms and mixtures".
 
 References
 ----------

@@ -5,7 +5,7 @@ r"""One description of a surplus process, which every model of one process build
 J is a Markov chain, the environment. Each of its states has a premium rate, a distribution of the claims and one of the
 inter-arrival times. Most models have one state. With several, the inter-arrival times must be exponential.
 Money and time are in the user's units. The long-run quantities have no error but rounding.
-The book describes the process in "One equation for every model".
+The book describes the process in "The integral equation of the first claim".
 
 References
 ----------

@@ -6,7 +6,7 @@ The first solution has an absolute accuracy. A value that it gives is accepted i
 
 Any other value is taken from the first later solution that meets this. Those cost more, so each is computed only when
 it is needed. Money is in the user's unit. A value that is smaller than its error has no correct digit, and becomes 0.
-The book derives the method in "Methods for the other models".
+The book derives the method in "Other transforms and mixtures".
 
 References
 ----------

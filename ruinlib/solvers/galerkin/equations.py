@@ -6,7 +6,8 @@ Both pay a claim in the same way. Just before a claim X, at the surplus z, the s
 
 An array of series has the axes phase, panel and term at its end. For `renewal` there is a single phase. Each system is
 solved with all the terms of the series and with two fewer, and `system` estimates the error from that. Money is in the
-user's unit. The use of Galerkin's method is our own. The book derives the method in "One equation for every model".
+user's unit. The use of Galerkin's method is our own.
+The book derives the method in "The integral equation of the first claim".
 """
 
 from abc import ABC, abstractmethod

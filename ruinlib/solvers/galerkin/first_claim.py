@@ -9,7 +9,7 @@ a deficit of at most y, if a claim is about to be paid from the surplus z. Then
 arrivals. `system` solves them on one mesh, and `refinement` improves the mesh. Money is in the user's unit. If small
 values of ψ or G are asked for, `tail` then builds meshes on which the error is small relative to them.
 
-The book derives the method in "One equation for every model".
+The book derives the method in "The integral equation of the first claim".
 
 References
 ----------

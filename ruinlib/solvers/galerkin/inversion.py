@@ -10,7 +10,7 @@ so is τ. Then :math:`(1 - e^{-\delta \Delta}) / \Delta` takes the place of the 
 
 Time is in the user's unit. The error is estimated by the difference from two shorter series. That difference is taken
 over k ≥ 0 only, as a complex number: its real part would be 0 at a jump of ψ, where every series gives the midpoint.
-The book derives the method in "From the transform in time to a horizon".
+The book derives the method in "Laplace inversion in time".
 
 References
 ----------

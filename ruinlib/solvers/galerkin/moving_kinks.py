@@ -7,7 +7,7 @@ at the rate λ in the first phase, and let that phase end at the rate ν. Then r
 
 Its kinks at t(u, x) = T move through the mesh as T grows, and are the largest error if few claims are expected. So the
 numerical K is subtracted from the solution, and the exact K is added. Money and time are in the user's units.
-The book derives the method in "From the transform in time to a horizon".
+The book derives the method in "Laplace inversion in time".
 
 References
 ----------

@@ -11,7 +11,7 @@ through the value of g at its right edge. Going up, each panel is therefore solv
 the values are put in. The work grows as the square of the number of panels, and many δ are solved at once.
 
 Money and time are in the user's units. `system` estimates the error.
-The book derives the method in "One equation for every model".
+The book derives the method in "The integral equation of the first claim".
 
 References
 ----------

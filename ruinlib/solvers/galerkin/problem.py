@@ -6,7 +6,7 @@ With the time of ruin τ and the deficit Y, the question is one of
 
 Known in advance are the asymptote far from 0, and the kinks that the atoms of the first claim cause. Money and time
 are in the user's units. `system` estimates the error. This division of the work is our own.
-The book derives the method in "One equation for every model".
+The book derives the method in "The integral equation of the first claim".
 """
 
 import math

@@ -7,7 +7,7 @@ The aim is, on every panel,
 
 The work is limited, so that a hard case ends with a warning rather than not at all. It is counted in a way that does
 not depend on the machine: the unit is the cost of one pair of panels in the matrices, which is about 50 microseconds.
-The book derives the method in "One equation for every model".
+The book derives the method in "The integral equation of the first claim".
 
 References
 ----------

@@ -8,7 +8,7 @@ of the ripple. After n claims, the ripple is smaller by the factor
 .. math:: |E e^{i \omega S}| \approx \exp(-n (1 - \operatorname{Re} E e^{i \omega X})).
 
 Money and time are in the user's units. The result is a cautious estimate of the error, not a bound.
-The book derives the method in "From the transform in time to a horizon".
+The book derives the method in "Laplace inversion in time".
 
 References
 ----------

@@ -11,7 +11,7 @@ The kinks that the atoms of the first claim cause are known exactly, so they are
 Money is in the user's unit. The error of the polynomials is estimated by solving again with two terms fewer, that of
 ending the mesh by comparing with the asymptote, and that of rounding by perturbing the premium. For a horizon,
 `inversion` and `ripple` estimate the error of the series in time.
-The book derives the method in "One equation for every model".
+The book derives the method in "The integral equation of the first claim".
 
 References
 ----------
