@@ -39,9 +39,9 @@ def abridge_tables(book: nodes.document) -> None:
             for position, row in enumerate(rows)
             if position % step == 0 or row.next_node(nodes.strong) is not None
         ]
-        note = f"These are {len(body)} of the {len(rows)} rows. The web edition has all of them."
-        after = table.parent.index(table) + 1
-        table.parent.insert(after, nodes.paragraph("", "", nodes.emphasis("", note)))
+        note = f"This table has {len(rows)} rows in the web edition. Here are {len(body)} of them."
+        at = table.parent.index(table)
+        table.parent.insert(at, nodes.paragraph("", "", nodes.emphasis("", note)))
 
 
 def holds_numbers(table: nodes.table) -> bool:

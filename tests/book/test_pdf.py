@@ -98,7 +98,7 @@ def test_figures_have_the_numbers_of_the_web_pages(tex):
 
 def test_a_long_table_of_numbers_keeps_its_corrections_and_says_that_it_is_shortened(tex):
     assert re.findall(r"^0\.(\d{3})$", tex, re.MULTILINE) == [f"{u:03}" for u in range(0, 100, 5)]
-    assert in_order(tex, "†0.7", "These are 21 of the 100 rows.")
+    assert in_order(tex, "has 100 rows", "Here are 21 of them.", "†0.7")
 
 
 def test_a_table_of_text_keeps_its_rows_and_gives_its_width_to_the_long_cells(tex):
