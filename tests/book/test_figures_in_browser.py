@@ -147,6 +147,16 @@ def test_the_overview_describes_the_number_that_is_tapped_pointed_at_or_keyed(vi
     expect(readout).to_have_text(re.compile(r"Tijms.*Table 3.*explained", re.DOTALL))
 
 
+def scrolls_sideways(area, action):
+    """Whether the action scrolls the area. The browser drops input that comes before it has drawn the area."""
+    for _ in range(50):
+        action()
+        area.evaluate(f"() => {NEXT_FRAMES}")
+        if area.evaluate("area => area.scrollLeft"):
+            return True
+    return False
+
+
 def test_every_figure_has_a_larger_view_by_touch_and_by_keyboard(visit):
     page = visit("primer", is_mobile=True)
     buttons, view = page.get_by_role("button", name="larger view"), page.get_by_role("dialog")
@@ -157,16 +167,15 @@ def test_every_figure_has_a_larger_view_by_touch_and_by_keyboard(visit):
     scrolled = page.evaluate("scrollY")
     expect(view.get_by_role("img")).to_have_js_property("complete", True)
     assert view.get_by_role("img").evaluate("image => image.width / image.naturalWidth") * LEGEND_IN_PICTURE >= 13
-    drag(page, (300, 350), (100, 350))
-    expect(area).not_to_have_js_property("scrollLeft", 0)
+    assert scrolls_sideways(area, lambda: drag(page, (300, 350), (100, 350)))
     view.get_by_role("button", name="Close").press("Enter")
     expect(view).to_have_count(0)
 
     expect(buttons.first).to_be_focused()
     page.keyboard.press("Enter")
     expect(area).to_be_focused()
-    page.keyboard.press("ArrowRight")
-    expect(area).not_to_have_js_property("scrollLeft", 0)
+    expect(view.get_by_role("img")).to_have_js_property("complete", True)
+    assert scrolls_sideways(area, lambda: page.keyboard.press("ArrowRight"))
     page.keyboard.press("Escape")
     expect(view).to_have_count(0)
     assert page.url.endswith("primer.html") and page.evaluate("scrollY") == scrolled
