@@ -213,3 +213,12 @@ def test_the_mgf_ends_with_that_of_the_claims_or_of_the_count_whichever_is_soone
 def test_a_quantile_beyond_the_accuracy_warns_in_both_tails(p):
     with pytest.warns(rl.AccuracyWarning, match="extreme a quantile"):
         rl.AggregateClaims(rl.Exponential(), stats.poisson(200)).ppf(p)
+
+
+def test_pmf_beyond_the_longest_lattice_is_still_right_and_warns(monkeypatch):
+    monkeypatch.setattr("ruinlib.models.total.MOST_DAMPED_POINTS", 20_000)
+    x, n = np.array([19_999, 55_000, 70_001]), np.arange(1, 40)[:, None]
+    exact = np.sum(stats.poisson.pmf(n, 2) * stats.nbinom.pmf(x - n, n, 2e-4), axis=0)  # the sum of n geometric claims
+    total = rl.AggregateClaims(stats.geom(2e-4), stats.poisson(2))
+    with pytest.warns(rl.AccuracyWarning, match="only as accurate as cdf"):
+        assert total.pmf(x) == pytest.approx(exact, abs=1e-8)

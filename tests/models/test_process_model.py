@@ -4,6 +4,7 @@ import itertools
 import json
 import math
 import pickle
+from functools import cache
 
 import numpy as np
 import pytest
@@ -61,15 +62,18 @@ def test_the_ripple_of_lattice_claims_is_not_missed_in_silence(monkeypatch):
         model.ruin_probability(18, 200)  # the error is 1.5e-4, although both lengths of series agree to 1e-8
 
 
-def by_enumeration(claims, waits, premium_rate, u, horizon):
+def by_enumeration(claims, waits, premium_rate, u, horizon, discount=0):
     """Every sequence of equally likely claims and inter-arrival times."""
     pairs = list(itertools.product(waits, claims))
 
+    @cache
     def ruin(time, paid):
         ends = [(time + wait, paid + claim) for wait, claim in pairs if time + wait <= horizon]
-        return sum(1 if total > u + premium_rate * then + 1e-9 else ruin(then, total) for then, total in ends) / len(
-            pairs
+        values = (
+            math.exp(-discount * then) if total > u + premium_rate * then + 1e-9 else ruin(then, total)
+            for then, total in ends
         )
+        return sum(values) / len(pairs)
 
     return ruin(0, 0)
 
@@ -81,14 +85,25 @@ def by_enumeration(claims, waits, premium_rate, u, horizon):
         ([0.1, 0.3, 0.8], [1], 0.1 * math.pi),
         ([1, 2, 6], [1, 1.5], 2),
         ([1, math.sqrt(2), math.pi], [1], 1.7),
+        ([1, 2], [0, 1], 4),
     ],
-    ids=["lattice", "premium off the lattice", "two inter-arrival times", "no lattice"],
+    ids=["lattice", "premium off the lattice", "two inter-arrival times", "no lattice", "claims that come together"],
 )
 def test_discrete_time_against_enumeration(claims, waits, premium_rate):
     u = np.array([0, 0.2, 0.95, 1, 2, 40])
     model = rl.SparreAndersen(rl.Empirical(claims), rl.Empirical(waits), premium_rate)
     exact = [by_enumeration(claims, waits, premium_rate, each, 5) for each in u]
     assert model.ruin_probability(u, 5) == pytest.approx(exact, abs=1e-14)
+
+
+def test_a_discounted_ruin_probability_that_misses_its_accuracy_warns(monkeypatch):
+    monkeypatch.setattr("ruinlib.solvers.galerkin.refinement.MOST_MESH_PANELS", 0)  # the first mesh is the last
+    claims, waits, u = [1, math.sqrt(2), math.pi], [1, math.sqrt(3)], [0.5, 1, 2, 3]
+    model = rl.SparreAndersen(rl.Empirical(claims), rl.Empirical(waits), 1.6)
+    with pytest.warns(rl.AccuracyWarning, match="is accurate to about"):
+        values = model.gerber_shiu(u, discount=0.8)
+    exact = [by_enumeration(claims, waits, 1.6, each, horizon=20, discount=0.8) for each in u]  # to exp(−16)
+    assert 1e-6 < np.abs(values - exact).max() < 1e-2
 
 
 def test_discrete_time_with_claims_that_come_together():
@@ -131,12 +146,12 @@ def test_a_sample_with_a_slight_interest_gives_the_classical_model():
 
 def test_the_moving_kinks_of_a_sample_by_a_short_horizon():
     amounts = np.random.default_rng(1).lognormal(size=12).round(2)
-    classical = rl.CramerLundberg(rl.Empirical(amounts), premium_rate=2)
+    classical = rl.CramerLundberg(rl.Empirical(amounts), premium_rate=10, intensity=5)
     at_kinks = np.append(amounts, amounts[amounts > 0.04] - 0.04)
-    switching = rl.MarkovModulated([classical, classical], [[-3, 3], [1, -1]])
+    switching = rl.MarkovModulated([classical, classical], [[-15, 15], [5, -5]])
     for model in rl.WithInterest(classical, 1e-12), switching:
-        assert model.ruin_probability(at_kinks, 0.02) == pytest.approx(
-            classical.ruin_probability(at_kinks, 0.02), abs=1e-5
+        assert model.ruin_probability(at_kinks, 0.004) == pytest.approx(
+            classical.ruin_probability(at_kinks, 0.004), abs=1e-5
         )
 
 

@@ -128,11 +128,12 @@ def test_atoms_too_many_to_list_give_a_warning():
         total(rl.Empirical([1, math.sqrt(2)]), 10_000)
 
 
-def test_a_narrow_miss_does_not_read_as_the_promised_accuracy(monkeypatch):
-    table = total(rl.Empirical([1, 2]), 3).numerics.table
-    monkeypatch.setattr("ruinlib.solvers.laplace.aggregate.Compound.tabulate", lambda self: (table, 1.1e-5 / 4))
-    with pytest.warns(rl.AccuracyWarning, match="about 2e-05 in probability, not 1e-05"):
-        total(rl.Empirical([1, 2]), 3)
+@pytest.mark.parametrize(("claims", "promised"), [(rl.Empirical([1, 2]), 1e-5), (rl.Exponential(), 1e-8)])
+def test_a_narrow_miss_does_not_read_as_the_promised_accuracy(claims, promised, monkeypatch):
+    table, error = total(claims, 3).numerics.table, 1.1 * promised / 4
+    monkeypatch.setattr("ruinlib.solvers.laplace.aggregate.Compound.tabulate", lambda self: (table, error))
+    with pytest.warns(rl.AccuracyWarning, match=f"about {2 * promised:.0e} in probability, not {promised:.0e}"):
+        total(claims, 3)
 
 
 def test_a_real_sample_is_panjers_recursion_on_a_fine_lattice():

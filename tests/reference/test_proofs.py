@@ -190,6 +190,17 @@ def test_each_end_of_an_integral_has_its_own_bound(module, enclose, monkeypatch)
     assert all(0 < abs(part) < bound for part, bound in zip(parts, bounds))
 
 
+def test_an_omitted_part_may_have_either_sign():
+    assert all(balls.omitted(arb(bound)).contains(part) for bound in (3, -3) for part in (3, 0, -3))
+
+
+@pytest.mark.parametrize("tolerance", [1e-3, 1e-10, 1e-30])
+def test_an_integral_includes_the_error_of_its_quadrature(tolerance, monkeypatch):
+    monkeypatch.setattr(balls, "tolerance", lambda: arb(tolerance))
+    ball = balls.integral(lambda x: 4 / (1 + x * x), arb(0), arb(1))
+    assert ball.contains(arb.pi()) and ball.rad() < 100 * tolerance
+
+
 def test_a_root_is_enclosed_only_if_the_sign_changes():
     root = balls.sign_change(lambda x: x * x - 2, arb(1), arb(2))
     assert root.overlaps(arb(2).sqrt()) and 0 < root.rad() < 1e-35
