@@ -84,6 +84,16 @@ def test_a_choice_closes_the_contents_of_the_page(new_page):
     expect(page.locator("#exercises > h2")).to_be_in_viewport()
 
 
+def test_the_contents_mark_the_current_section_when_their_drawer_opens(new_page):
+    page = new_page(has_touch=True)
+    page.goto("primer.html#primer-exam-loss")  # the second exercise
+    expect(page.locator("#primer-exam-loss")).to_be_in_viewport()
+    marked = page.locator(".bd-toc-nav a.active")
+    expect(marked).to_have_count(0)
+    page.locator(".secondary-toggle").tap()
+    expect(marked).to_have_count(1)
+
+
 def test_a_title_unfolds_its_own_solution_or_table(page):
     page.goto("generalized-lindley.html")
     solution, fold = page.locator(".solution").nth(1), page.locator("details:not(.solution):has(table)").first
