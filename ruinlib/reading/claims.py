@@ -37,7 +37,7 @@ class Claims:
     _account: tuple[str, ...] = field(default=(), repr=False)
     #: The policy limit of each claim, which is infinite if it has none. None unless the argument ``limits`` was given.
     limits: Floats | None = None
-    hints: Hints = field(default=Hints(), repr=False)
+    _hints: Hints = field(default=Hints(), repr=False)
 
     @property
     def years(self) -> float | None:
@@ -89,3 +89,8 @@ def name_of_period(day: np.datetime64, period: str) -> str:
     year, month = str(day)[:4], str(day)[5:7]
     names = {"year": year, "quarter": f"{year} Q{(int(month) + 2) // 3}", "month": f"{year}-{month}"}
     return names.get(period, str(day))
+
+
+def hints_of(claims: Claims) -> Hints:
+    """The hints are for the report. They are not an attribute, since all those of `Claims` are public."""
+    return claims._hints  # noqa: SLF001

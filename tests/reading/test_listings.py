@@ -8,6 +8,7 @@ import pytest
 
 import ruinlib as rl
 from ruinlib.reading import Claims
+from ruinlib.reading.claims import hints_of
 from tests.oracles import DANISH_FILE, ROOT
 
 FOLDER = ROOT / "tests/data/claim-listings"
@@ -111,7 +112,7 @@ def test_a_column_that_numbers_the_rows_hides_no_repeated_claim(read):
 )
 def test_hints_from_the_headings(read, header, other, expected):
     text = f"{header}\n2021-03-14,70.5,0\n2021-05-20,31.2,{other}\n2021-09-02,400.9,{other}\n"
-    assert read(text, column=1).hints == expected
+    assert hints_of(read(text, column=1)) == expected
 
 
 def test_claims_numbered_within_each_policy_and_claims_without_a_number(read):

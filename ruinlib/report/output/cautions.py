@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import stats
 
-from ruinlib.reading.claims import name_of_period
+from ruinlib.reading.claims import hints_of, name_of_period
 from ruinlib.report.counts import LEAST_COVERED
 from ruinlib.report.insurer import most_claims
 from ruinlib.report.output.blocks import Paragraph
@@ -50,7 +50,7 @@ def _sentence(message: str) -> str:
 
 
 def _on_reserves(report: Report) -> Iterator[Paragraph]:
-    if reserves := report.selection.claims.hints.reserves:
+    if reserves := hints_of(report.selection.claims).reserves:
         yield Paragraph(
             f"The column {reserves} was not read. If claims are still open, the capital is too low. Name a column of "
             f"payments plus reserves with {report.options.spell('column')}.",
@@ -137,9 +137,9 @@ def _on_the_period(report: Report) -> Iterator[Paragraph]:
             f"{spell('years')}.",
             f"Does the file cover the whole of {duration(years)}?",
         )
-    if claims.hints.payment_dates:
+    if payment_dates := hints_of(claims).payment_dates:
         yield Paragraph(
-            f"The payments in {claims.hints.payment_dates} may cover a longer time than the losses. The number of "
+            f"The payments in {payment_dates} may cover a longer time than the losses. The number of "
             f"claims a year is then too low. Set {spell('years')}, or name the dates of loss with {spell('dates')}.",
             "The dates are those of payments.",
         )
@@ -222,9 +222,10 @@ def _on_the_amounts(report: Report) -> Iterator[Paragraph]:
             f"premium leave them out. Then set {report.options.spell('threshold')}.",
             "Was there a reporting threshold?",
         )
-    if selection.claims.hints.limits and selection.claims.limits is None:
+    unread_limits = hints_of(selection.claims).limits
+    if unread_limits and selection.claims.limits is None:
         yield Paragraph(
-            f"If the column {selection.claims.hints.limits} gives the most that each claim can cost, name it with "
+            f"If the column {unread_limits} gives the most that each claim can cost, name it with "
             f"{report.options.spell('limits')}.",
             "No policy limits are applied.",
         )
