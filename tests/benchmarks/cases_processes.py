@@ -23,11 +23,11 @@ def main():
     classical = timed(lambda: psi(LOGNORMAL, GRID))
     for label, run in [
         ("Interest", interest),
-        ("Erlang waits", lambda: renewal(ERLANG)),
-        ("Constant waits", lambda: renewal(YEARLY)),
+        ("Erlang arrivals", lambda: renewal(ERLANG)),
+        ("Constant inter-arrival times", lambda: renewal(YEARLY)),
     ]:
         compare(label, run, "classical", classical, within=50)
-    tenfold("Capitals, interest", 10**4, lambda n: interest(u=np.linspace(0, 100, n)))
-    tenfold("Capitals, Erlang waits", 10**4, lambda n: renewal(ERLANG, np.linspace(0, 100, n)))
+    tenfold("Initial surpluses, interest", 10**4, lambda n: interest(u=np.linspace(0, 100, n)))
+    tenfold("Initial surpluses, Erlang arrivals", 10**4, lambda n: renewal(ERLANG, np.linspace(0, 100, n)))
     tenfold("Intensity, interest at a loading of −0.1", 1000, lambda n: interest(loading=-0.1, intensity=n))
     alone("Danish losses with interest", lambda: interest(rl.Empirical(oracles.DANISH), 10 * GRID, intensity=197))

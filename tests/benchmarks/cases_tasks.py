@@ -22,7 +22,7 @@ def main():
         rl.mixtures.HypergeometricLoading(1, 3, 0.1),
     ]
     slowest = max(closed, key=lambda model: seconds(lambda: model.ruin_probability(GRID)))
-    alone("The slowest closed form, at 1,000 capitals", lambda: slowest.ruin_probability(GRID))
+    alone("The slowest closed form, at 1,000 initial surpluses", lambda: slowest.ruin_probability(GRID))
     alone("Capital for the Danish losses over ten years", lambda: danish.capital(0.005, 10))
     alone("1,000 bootstrap resamples", lambda: rl.bootstrap(danish, [10, 50, 100, 250], 0.005, rng=1))
     alone("The ELR2 test of 10,000 claims", lambda: rl.elr2_test(np.resize(oracles.DANISH, 10_000), rng=1))

@@ -13,7 +13,7 @@ QUESTIONS = {
     "Gerber–Shiu, penalty y": lambda model, u: model.gerber_shiu(u, 0.03, lambda x, y: y),
     "Mean time of ruin": lambda model, u: model.mean_ruin_time(u),
     "Dividends": lambda model, u: model.dividends(u, 50, 0.03),
-    "Best barrier": lambda model, u: model.best_barrier(0.001),
+    "Optimal barrier": lambda model, u: model.best_barrier(0.001),
 }
 
 
@@ -26,5 +26,5 @@ def main():
         compare(
             case, lambda ask=ask: ask(insurer(), GRID), "ψ", timed(lambda: insurer().ruin_probability(GRID)), within=5
         )
-    tenfold("Capitals, dividends", 10**4, lambda n: insurer().dividends(np.linspace(0, 100, n), 50, 0.03))
-    tenfold("Intensity, best barrier", 100, lambda n: insurer(n).best_barrier(0.03))
+    tenfold("Initial surpluses, dividends", 10**4, lambda n: insurer().dividends(np.linspace(0, 100, n), 50, 0.03))
+    tenfold("Intensity, optimal barrier", 100, lambda n: insurer(n).best_barrier(0.03))
