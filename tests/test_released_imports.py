@@ -1,4 +1,4 @@
-"""What the notebooks of releases 1.0.0 and 1.1.0 import, call and filter still exists."""
+"""What the notebooks of each release import, call and filter still exists."""
 
 import pytest
 from scipy import stats
@@ -7,10 +7,10 @@ import ruinlib as rl
 from ruinlib.papers import mixture_ruin, report
 
 RELEASED = {
-    "ruinlib": "approximations dependence mixtures",
+    "ruinlib": "approximations dependence mixtures reference",
     "ruinlib.approximations": "cramer_lundberg",
     "ruinlib.explorers": "Axis Panel explorer",
-    "ruinlib.papers": "PAPERS erratum report tijms_de_vylder",
+    "ruinlib.papers": "PAPERS erratum lookup proven report tijms_de_vylder",
     "ruinlib.papers.cells": "gives",
     "ruinlib.papers.dependent_risks": "PAPER",
     "ruinlib.papers.erratum": "contents findings headlines",
@@ -24,7 +24,14 @@ RELEASED = {
         "LOADINGS PAPER columns consistent_laws fitted_constant moment_ratios series_root tijms_constant"
     ),
     "ruinlib.papers.tijms_de_vylder.recovery": "column gamma_model gamma_parameters printed_root",
+    "ruinlib.reference.catalogue": "CLAIMS",
+    "ruinlib.reference.comparison": "correct_digits library_results",
+    "ruinlib.report": "Options analyse",
+    "ruinlib.report.counts": "estimate_dispersion",
+    "ruinlib.report.output": "figures sections summary",
+    "ruinlib.report.output.notebook": "say show",
     "ruinlib.tables": "Markdown literal table",
+    "ruinlib.text_checks": "values_in_text",
 }
 
 
