@@ -39,7 +39,7 @@ LIMITS = {
     "Expected claims in `total_claims`": ["laws.counts.FEWEST_AGGREGATE_CLAIMS", "laws.counts.MOST_AGGREGATE_CLAIMS"],
     "Phases of the inter-arrival times": ["solvers.process.MOST_ARRIVAL_PHASES"],
     "States of": ["models.modulated.MOST_STATES"],
-    "Range of a claim count": ["laws.counts.listed.MOST_LISTED_COUNTS"],
+    "Possible values of a bounded claim count": ["laws.counts.listed.MOST_LISTED_COUNTS"],
     "A discount rate": ["models.timing.LEAST_DISCOUNT", "models.timing.MOST_DISCOUNT"],
     "Order in": ["solvers.laplace.ruin_time.MOST_TIME_ORDER"],
     "Steps in one simulation": ["solvers.simulation.batches.MOST_SIMULATED_STEPS"],
