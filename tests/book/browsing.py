@@ -4,6 +4,7 @@ import contextlib
 import functools
 import http.server
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -18,6 +19,8 @@ FOUND = (shutil.which(name) for name in ("chromium", "chromium-browser", "google
 CHROMIUM = os.environ.get("RUINLIB_CHROMIUM") or next(filter(None, FOUND), None)
 TOC = yaml.safe_load((ROOT / "book/_toc.yml").read_text())
 NO_NETWORK = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+# For each window, Chromium prepares the pop-ups of its address bar and a spare process. That is half the cost of a page.
+NEEDLESS_FEATURES = ["WebUIOmniboxPopup", "WebUIOmniboxAimPopup", "SpareRendererForSitePerProcess"]
 PHONE = {"width": 375, "height": 700}
 DESKTOP = {"width": 1400, "height": 900}
 # Milliseconds for any one step. It is there to end a test that hangs, and is far more than a busy machine needs.
@@ -58,11 +61,23 @@ def serve(html):
         server.shutdown()
 
 
+def start_chromium(playwright, *options):
+    arguments = ["--disable-gpu", "--disable-quic", NO_NETWORK, *options]
+    return playwright.chromium.launch(executable_path=CHROMIUM, args=arguments, timeout=PATIENCE)
+
+
+def features_that_playwright_disables(playwright):
+    """Chromium reads only the last list of disabled features, so ours must include these."""
+    with start_chromium(playwright) as browser:
+        command = browser.new_browser_cdp_session().send("SystemInfo.getInfo")["commandLine"]
+    return re.findall(r"--disable-features=([\w,]+)", command)
+
+
 @contextlib.contextmanager
 def launch():
     with sync_playwright() as playwright:
-        options = ["--disable-gpu", "--disable-quic", NO_NETWORK]
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=options, timeout=PATIENCE)
+        disabled = [*features_that_playwright_disables(playwright), *NEEDLESS_FEATURES]
+        yield start_chromium(playwright, f"--disable-features={','.join(disabled)}")
 
 
 def slow_down(page, times):
