@@ -19,7 +19,7 @@ FOUND = (shutil.which(name) for name in ("chromium", "chromium-browser", "google
 CHROMIUM = os.environ.get("RUINLIB_CHROMIUM") or next(filter(None, FOUND), None)
 TOC = yaml.safe_load((ROOT / "book/_toc.yml").read_text())
 NO_NETWORK = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
-# For each window, Chromium prepares the pop-ups of its address bar and a spare process. That is half the cost of a page.
+# For each window, Chromium prepares the pop-ups of its address bar and a spare process. That doubles a page's cost.
 NEEDLESS_FEATURES = ["WebUIOmniboxPopup", "WebUIOmniboxAimPopup", "SpareRendererForSitePerProcess"]
 PHONE = {"width": 375, "height": 700}
 DESKTOP = {"width": 1400, "height": 900}
