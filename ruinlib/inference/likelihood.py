@@ -83,7 +83,7 @@ class Likelihood:
         valid = np.array([shapes for shapes in trials if not np.isnan(family.support(*shapes)[0])])
         if not len(valid) or family.support(*valid[0])[0] < 0:
             raise ValueError(
-                f"family must consist of positive distributions with free shapes, which {family.name} is not"
+                f"family must give positive claims and have free shapes, but {family.name} does not"
             )
 
         # A shape is signed if it stays valid when it is made negative. The scale never is.

@@ -74,7 +74,7 @@ class HasAdjustmentCoefficient(ProcessModel):
         if closed and self._lundberg(end) < 0:
             raise ValueError(
                 f"no adjustment coefficient exists: the moment generating function of {self.claims!r} is finite "
-                f"only up to r = {end:.6g}, and Lundberg's equation has no root there at a loading of "
+                f"only up to r = {end:.6g}, which is too low for a root of Lundberg's equation at a loading of "
                 f"{self.loading:g}; use ruin_probability"
             )
         root = increasing_root(self._lundberg, min(self.loading, 1) / self.claims.mean)

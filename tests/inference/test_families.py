@@ -178,7 +178,7 @@ X = [1.0, 2.0, 3.0, 5.0, 9.0]
         ((X, stats.lognorm(1)), "without its parameters"),
         ((X, "lognorm"), "such as stats.lognorm"),
         ((X, stats.poisson), "continuous"),
-        ((X, stats.norm), "positive distributions"),
+        ((X, stats.norm), "positive claims"),
         ((X, stats.erlang), "use stats.gamma"),
         (([*X, 0], stats.gamma), r"leave out the zeros.*amounts\[5\]"),
         (([*X, -1], stats.gamma), "non-negative"),

@@ -110,7 +110,7 @@ def test_no_adjustment_coefficient_is_invented_for_a_heavy_tail(dist):
 def test_the_inverse_gaussian_has_one_only_up_to_a_loading():
     last = 2 * (math.e - 1) - 1  # M(1/2) = e
     assert rl.CramerLundberg(stats.invgauss(1), last - 1e-3).adjustment_coefficient() == pytest.approx(0.5, abs=1e-7)
-    with pytest.raises(ValueError, match="has no root there"):
+    with pytest.raises(ValueError, match="too low for a root"):
         rl.CramerLundberg(stats.invgauss(1), last + 1e-3).lundberg_bound(1)
 
 
