@@ -82,9 +82,7 @@ class Likelihood:
         trials = itertools.product(TRIAL_SHAPES, repeat=family.numargs)
         valid = np.array([shapes for shapes in trials if not np.isnan(family.support(*shapes)[0])])
         if not len(valid) or family.support(*valid[0])[0] < 0:
-            raise ValueError(
-                f"family must give positive claims and have free shapes, but {family.name} does not"
-            )
+            raise ValueError(f"family must give positive claims and have free shapes, but {family.name} does not")
 
         # A shape is signed if it stays valid when it is made negative. The scale never is.
         one_negated = valid[0] * (1 - 2 * np.eye(family.numargs))
